@@ -4,6 +4,22 @@
 import os
 import sys
 
+
+# Even Python 2 must be able to read this file, to say that it is too old: so no f-strings here.
+def give_up(reason):  # type: (str) -> None
+    if "GATEWAY_INTERFACE" in os.environ:
+        head = "Status: 503 Service Unavailable\r\nContent-Type: text/plain\r\n\r\n"
+        sys.stdout.write(head + reason + "\n")
+    sys.exit(reason)
+
+
+if sys.hexversion < 0x03090000:
+    give_up(
+        "this bucket needs Python 3.9 or later, and was run by " + sys.version.split()[0] + "; put"
+        " the path of a newer one after `#!` in the first line of index.cgi, and of"
+        " restricted/index.cgi"
+    )
+
 ROOT = os.path.dirname(os.path.abspath(__file__))
 CODE = ROOT
 if os.path.isdir(ROOT) and not os.path.exists(ROOT + "/_http.pkg/bucketlib/__init__.py"):
@@ -13,12 +29,7 @@ if os.path.isdir(ROOT) and not os.path.exists(ROOT + "/_http.pkg/bucketlib/__ini
         CODE = os.path.join(ROOT, line.partition(":")[2].strip())
         os.stat(CODE + "/_http.pkg/bucketlib")
     except (OSError, StopIteration):
-        MISSING = (
-            "this bucket's code is missing; restore its method_server, or run `bucket upgrade`"
-        )
-        if "GATEWAY_INTERFACE" in os.environ:
-            print(f"Status: 503 Service Unavailable\r\nContent-Type: text/plain\r\n\r\n{MISSING}")
-        sys.exit(MISSING)
+        give_up("this bucket's code is missing; restore its method_server, or run `bucket upgrade`")
 sys.path.insert(0, CODE + "/_http.pkg")
 if __name__ == "__main__":
     try:
@@ -26,14 +37,14 @@ if __name__ == "__main__":
     except Exception:
         pass  # it only saves time
 
-from bucketlib import Bucket, Request, Response, pipeline  # noqa: E402
+from bucketlib import Bucket, Request, Response, pipeline  # noqa: E402, F401
 from bucketlib.application import Application  # noqa: E402
 from bucketlib.web.cgi import main  # noqa: E402
 
 PARSE = (pipeline.read_url, pipeline.read_credentials, pipeline.read_body, pipeline.read_path)
 
 
-def answer(bucket: Bucket, request: Request) -> Response:
+def answer(bucket, request):  # type: (Bucket, Request) -> Response
     pipeline.tidy(bucket, request)
     return (
         pipeline.redirect(bucket, request)

@@ -56,7 +56,10 @@ class Loader(SourceFileLoader):
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ is not None
-        code = marshal.loads(module.__spec__.loader_state[16:])
+        try:
+            code = marshal.loads(module.__spec__.loader_state[16:])
+        except (EOFError, ValueError, TypeError):  # it was cut short, as by a broken copy
+            code = compile(_read(self.path), self.path, "exec", dont_inherit=True)
         module.__spec__.loader_state = None
         _set_filename(code, self.path)  # so that a traceback can show its lines
         module.__file__ = self.path

@@ -1,10 +1,16 @@
+from __future__ import annotations
+
 from bucketlib import Bucket, Request, Response
 from bucketlib.access.gate import target_of
 from bucketlib.access.reserved import WRITE, require_access
 from bucketlib.errors import BadRequest
 from bucketlib.ride import reserved
-from bucketlib.store.names import RESERVED
+from bucketlib.store.change import Change, Fields
+from bucketlib.store.litter import why_left_out
+from bucketlib.store.names import RESERVED, is_in_a_room
 from bucketlib.store.record_update import description
+from bucketlib.store.scratch import Staged
+from bucketlib.store.survey import HTACCESS
 
 
 def add_element(bucket: Bucket, request: Request) -> Response:
@@ -22,7 +28,12 @@ def add_element(bucket: Bucket, request: Request) -> Response:
         require_access(bucket, bucket.gate(request), package, name, WRITE)
     if url and (request.upload("upfile") or package in RESERVED):
         raise BadRequest("url makes a pointer, in place of upfile and not in a reserved package")
-    staged = None
+    if is_in_a_room(name) and not bucket.find(package, name):
+        raise BadRequest(
+            f"{name[:120]} is a private file of another bucket; put that bucket in whole with"
+            " unpack or mkbucket, or point to it with url"
+        )
+    staged, replaced = None, 0
     if request.upload("upfile") or package in RESERVED or not (url or fields):
         staged = bucket.receive(request.require_upload("upfile"))
         if request.get("sha256", staged.sha256).strip().lower() != staged.sha256:
@@ -30,11 +41,35 @@ def add_element(bucket: Bucket, request: Request) -> Response:
     with bucket.change() as change:
         if staged and package in RESERVED:
             reserved.write_reserved(change, package, name, staged)
-        elif staged:
-            change.add_element(package, name, staged, fields)
-        elif url:
-            change.add_pointer(package, name, url, fields)
+        elif staged or url:
+            replaced = _store(bucket, change, request, staged, fields)
         else:
             change.describe(package, name, fields)
+    if package == "_tc.pkg" and name.endswith(".tc"):
+        from bucketlib.ride.advice import advice  # slow to import, and seldom needed
+
+        bucket.notes += advice(bucket, name)
     facts = {"size": staged.size, "sha256": staged.sha256} if staged else {"url": url}
-    return Response.text(f"added {name}", {"package": package, "name": name, **facts})
+    data = {"package": package, "name": name, **facts, "replaced": replaced or None}
+    response = Response.text(f"added {name}", data)
+    kept = [f"it replaces revision {replaced}, which is kept"] if replaced else []
+    return response.tell(kept, in_text=False)
+
+
+def _store(
+    bucket: Bucket, change: Change, request: Request, staged: Staged | None, fields: Fields
+) -> int:
+    """Store a file or a pointer; give the number of the revision that it replaces, or 0."""
+    package, name = target_of(request)
+    old = bucket.package(package).elements.get(name)
+    before = len(old.revisions()) if old else 1
+    if staged is None:
+        element = change.add_pointer(package, name, request.get("url"), fields)
+    else:
+        if reason := why_left_out(name, staged.place):
+            bucket.notes.append(f"{name} is stored like any file, although {reason}")
+        elif name.rpartition("/")[2] == HTACCESS:
+            bucket.notes.append(f"{name} is stored as content, and protects nothing; see add_tc")
+        element = change.add_element(package, name, staged, fields)
+    after = len(element.revisions())
+    return after - 1 if after > before else 0

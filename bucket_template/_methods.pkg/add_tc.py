@@ -1,17 +1,29 @@
 from bucketlib import Bucket, Request, Response
-from bucketlib.ride.reserved import rule_file, write_rules
+from bucketlib.access.rules import rule_text
+from bucketlib.ride.advice import advice
+from bucketlib.ride.reserved import htaccess_path, rule_file, write_htaccess, write_rules
 from bucketlib.text import decode
 
 
 def add_tc(bucket: Bucket, request: Request) -> Response:
     """Set the terms and conditions of a method. What they cover is hidden before this returns.
 
-    target: the method, or index, default or redirects
+    target: the method, or index, default or redirects; or the path of an .htaccess
     value: the whole file
     """
-    file = rule_file(*request.require("target"))
+    (target,) = request.require("target")
     text = decode((request.upload("upfile") or request.require_upload("value")).read())
+    if path := htaccess_path(target):
+        bucket.gate(request).require_owner("write a file that the web server obeys")
+        with bucket.change() as change:
+            write_htaccess(change, path, text.encode())
+        return Response.text(f"stored {path}")
+    file = rule_file(target)
     with bucket.change() as change:
+        replaced = rule_text(bucket, file) not in (None, text.encode())
         write_rules(change, file, text.encode())
+    if file != "redirects":
+        bucket.notes += advice(bucket, file)
     known = file.removesuffix(".tc") in ("index", "default", "redirects", *bucket.methods())
-    return Response.text(f"stored {file}" + ("" if known else "; there is no such method yet"))
+    message = f"stored {file}" + ("" if known else "; there is no such method yet")
+    return Response.text(message, {"message": message, "replaced": replaced})

@@ -3,7 +3,7 @@ from bucketlib.access import principals
 
 
 def delete_owner(bucket: Bucket, request: Request) -> Response:
-    """Take a principal off the owners. With none left, only the command line can make changes.
+    """Take a principal off the owners. The share links and tokens that it gave others end too.
 
     owner: the name
     """

@@ -1,14 +1,21 @@
 from bucketlib import Bucket, Request, Response
 from bucketlib.access.rules import rule_text
 from bucketlib.errors import NotFound
-from bucketlib.ride.reserved import rule_file, write_rules
+from bucketlib.ride.reserved import htaccess_path, rule_file, write_rules
 
 
 def delete_tc(bucket: Bucket, request: Request) -> Response:
     """Delete the terms and conditions of a method, so that default.tc applies to it.
 
-    target: the method, or index, default or redirects
+    target: the method, or index, default or redirects; or the path of an .htaccess
     """
+    if path := htaccess_path(*request.require("target")):
+        bucket.gate(request).require_owner("delete a file that the web server obeys")
+        with bucket.change() as change:
+            if path not in bucket.survey.htaccess:
+                raise NotFound(f"there is no {path}; list_tc shows the rules")
+            change.remove(path)
+        return Response.text(f"deleted {path}")
     file = rule_file(*request.require("target"))
     with bucket.change() as change:
         if rule_text(bucket, file) is None:

@@ -1,5 +1,6 @@
 from bucketlib import Bucket, Request, Response
 from bucketlib.ride.preferences import preference_name, shown
+from bucketlib.web.response import tab_separated
 
 
 def get_preference(bucket: Bucket, request: Request) -> Response:
@@ -11,4 +12,4 @@ def get_preference(bucket: Bucket, request: Request) -> Response:
     if request.get("pref"):
         name = preference_name(request.get("pref"))
         return Response.text(values[name] + "\n", {name: values[name]})
-    return Response.text("".join(f"{name}\t{value}\n" for name, value in values.items()), values)
+    return Response.text("".join(tab_separated(*pair) + "\n" for pair in values.items()), values)

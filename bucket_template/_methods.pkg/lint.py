@@ -10,15 +10,17 @@ def lint(bucket: Bucket, request: Request) -> Response:
 
     repair=on: mend what can be mended, from a replica if need be; nothing is discarded
     replica, token: one more copy to mend from
+    rooms=new: with repair, give every private room a new name, as after a leak
+    databases=new: with repair, set a lost or damaged database aside and begin an empty one
     """
     if request.flag("repair"):
         from bucketlib.care.repair import repair
 
         bucket.gate(request).require_owner("repair the bucket")
         url = request.get("replica")
-        found = repair(
-            bucket, request, Client(bucket_url(url), request.get("token")) if url else None
-        )
+        extra = Client(bucket_url(url), request.get("token")) if url else None
+        renew = {name for name in ("rooms", "databases") if request.choice(name, "", "new")}
+        found = repair(bucket, request, extra, renew=renew)
     else:
         found = _settled(bucket, request)
     if not found:

@@ -1,17 +1,19 @@
 from bucketlib import Bucket, Request, Response
 from bucketlib.ride.factoring import rules_in_force
-from bucketlib.ride.reserved import rule_file
+from bucketlib.ride.reserved import htaccess_path, rule_file
 from bucketlib.text import decode
 
 
 def list_tc(bucket: Bucket, request: Request) -> Response:
     """Give every file of terms and conditions, or the one for a method.
 
-    target: the method, or index, default or redirects
+    target: the method, or index, default or redirects; or the path of an .htaccess
     """
     files = {name: decode(data) for name, data in rules_in_force(bucket).items()}
+    for path in bucket.survey.htaccess if bucket.gate(request).is_owner else ():
+        files[path] = decode(bucket.files.read(path) or b"")
     if target := request.get("target"):
-        file = rule_file(target)
+        file = htaccess_path(target) or rule_file(target)
         return Response.text(files.get(file, ""), {file: files[file]} if file in files else {})
     parts = (f"# {name}\n{text.rstrip()}\n" for name, text in files.items())
     return Response.text("\n".join(parts), files)

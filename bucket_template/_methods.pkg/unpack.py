@@ -10,7 +10,9 @@ def unpack(bucket: Bucket, request: Request) -> Response:
 
     upfile: a tar (compressed or not) or a zip; format=bagit insists that it is a valid bag
     type: bucket (the default), ride, payload, or package with name
-    exact=on: also delete the methods and rules that the stream lacks
+    exact=on: take the stream's rules, principals and methods even where that opens something,
+    and delete those that it lacks
+    keep_all=on: also take files such as .env and .DS_Store
     """
     package, _ = target_of(request)
     usual = "package" if package else "bucket"
@@ -18,7 +20,7 @@ def unpack(bucket: Bucket, request: Request) -> Response:
     is_bag = request.choice("format", "tar", "zip", "cgi", "bagit", "rocrate") == "bagit"
     stream = bucket.receive(request.require_upload("upfile"))
     members = read_stream(stream, bucket.scratch, bucket.number("maxdata"))
-    shipment = shipment_of(bucket, members, package, is_bag)
+    shipment = shipment_of(bucket, members, package, is_bag, request.flag("keep_all"))
     if kind == "package" and not package and len(shipment.record.packages) != 1:
         raise BadRequest("type=package needs the argument name")
     with bucket.change() as change:
@@ -27,4 +29,5 @@ def unpack(bucket: Bucket, request: Request) -> Response:
         receipt = fingerprint(bucket.record) if unpacking.gate.is_owner else ""
     note = f"; left out {', '.join(unpacking.left_out)}" if unpacking.left_out else ""
     data = {"elements": count, "left_out": unpacking.left_out, "fingerprint": receipt}
+    data.update(not_taken=unpacking.not_taken, replaced=unpacking.replaced)
     return Response.text(f"unpacked {count} element{'' if count == 1 else 's'}{note}", data)

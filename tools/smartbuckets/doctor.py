@@ -6,12 +6,14 @@ import base64
 import http.client
 import json
 import re
+import secrets
 import urllib.error
 import urllib.request
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
+from bucketlib.care.hosting import GIT_REMEDY
 from bucketlib.errors import BucketError, PeerFailed
 from bucketlib.peers.client import Client
 from bucketlib.store.names import RESERVED
@@ -20,6 +22,20 @@ OK, WARNING, ERROR = "ok", "warning", "error"
 
 _CONFIG = "`bucket server-config SERVER` prints a configuration that works"
 _SECRETS = ("_tc.pkg/passwd", "_tc.pkg/tokens", "_tc.pkg/group", "_log.pkg/access.log")
+_OTHER_SECRETS = (
+    "_tc.pkg/htpasswd",
+    "_tc.pkg/.htpasswd",
+    "restricted/.htpasswd",
+    ".htpasswd",
+    ".env",
+)
+#: A file of each kind of repository, and how it begins.
+_REPOSITORIES = {
+    ".git/index": b"DIRC",
+    ".git/HEAD": b"ref:",
+    ".hg/requires": b"",
+    ".svn/wc.db": b"SQL",
+}
 _MOST_TRIED = 50
 
 
@@ -35,6 +51,8 @@ class Answer(NamedTuple):
     status: int
     headers: Mapping[str, str]
     body: bytes
+    #: What the server put in its status line.
+    server_status: int
 
     @property
     def is_from_bucket(self) -> bool:
@@ -49,10 +67,12 @@ class _StayPut(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def fetch(url: str, **headers: str) -> Answer:
+def fetch(url: str, verb: str = "GET", **headers: str) -> Answer:
     """The start of what a URL answers, following no redirect."""
     opener = urllib.request.build_opener(_StayPut, urllib.request.ProxyHandler({}))
-    request = urllib.request.Request(url, headers={"User-Agent": "bucket-doctor bot", **headers})
+    request = urllib.request.Request(
+        url, headers={"User-Agent": "bucket-doctor bot", **headers}, method=verb
+    )
     try:
         try:
             reply = opener.open(request, timeout=30)
@@ -60,7 +80,10 @@ def fetch(url: str, **headers: str) -> Answer:
             reply = error
         with reply:
             fields = {name.lower(): value for name, value in reply.headers.items()}
-            return Answer(reply.status, fields, reply.read(8 << 20))
+            # Python's own CGI server answers 200 to all, and passes the status on as a header.
+            told = fields.get("status", "")[:3]
+            status = int(told) if reply.status == 200 and told.isdecimal() else reply.status
+            return Answer(status, fields, reply.read(8 << 20), reply.status)
     except (OSError, http.client.HTTPException) as error:
         raise PeerFailed(f"cannot reach {url}: {getattr(error, 'reason', error)}") from None
 
@@ -68,8 +91,8 @@ def fetch(url: str, **headers: str) -> Answer:
 class Doctor:
     """The checks of one bucket. `client` carries credentials, if there are any."""
 
-    def __init__(self, client: Client, signed_in: bool) -> None:
-        self.client, self.signed_in = client, signed_in
+    def __init__(self, client: Client, signed_in: bool, user: str = "") -> None:
+        self.client, self.signed_in, self.user = client, signed_in, user
         url = client.target
         self.is_one_file = url.endswith(".cgi") and not url.endswith("/index.cgi")
         self.folder = url.removesuffix("index.cgi")
@@ -84,9 +107,10 @@ class Doctor:
         if runs.verdict == ERROR:
             return
         rows = self._elements()
-        yield from (self._paths(), *self._signing_in(), *self._ranges(rows), self._transport())
+        yield from (self._page(), self._paths(), *self._signing_in(), self._wrong_password())
+        yield from (self._strangers(), *self._ranges(rows), *self._length(), self._transport())
         if not self.is_one_file:
-            yield from (self._folder_url(), *self._secrets(rows))
+            yield from (self._folder_url(), *self._secrets(rows), *self._repositories())
         yield from self._lint()
 
     def _script(self) -> Check:
@@ -98,11 +122,15 @@ class Doctor:
             fault = f"the server sends index.cgi as a file; turn CGI on. {_CONFIG}"
         elif "location" in answer.headers:
             fault = f"the URL redirects to {answer.headers['location']}; check that one"
-        elif answer.is_from_bucket or "bucket's code" in text:
+        elif answer.is_from_bucket or "bucket's code" in text or "needs Python" in text:
             fault = f"the bucket answers {answer.status}: {text}"
         elif answer.status == 404:
             fault = "the server finds no index.cgi there; check the URL, and that it is executable"
-        elif answer.status in (401, 403):
+        elif answer.status == 401:
+            fault = (
+                "the server's own login guards it all, so nothing was checked; use `bucket audit`"
+            )
+        elif answer.status == 403:
             fault = (
                 f"the server refuses ({answer.status}); let it read the folder and run scripts"
                 f" there, and `chmod +x index.cgi restricted/index.cgi`. {_CONFIG}"
@@ -121,6 +149,71 @@ class Doctor:
             return list(json.loads(answer.body)) if answer.status == 200 else []
         except ValueError:
             return []
+
+    def _page(self) -> Check:
+        answer = fetch(self.script, Accept="text/html")
+        if answer.status >= 500 or answer.status in (404, 409):
+            text = fetch(self.script).body[:300].decode("utf-8", "replace").strip()
+            return Check(ERROR, "page", f"the landing page answers {answer.status}: {text}")
+        if answer.status != 200:
+            return Check(OK, "page", f"the landing page is not for strangers ({answer.status})")
+        if b"</html>" not in answer.body and len(answer.body) < 8 << 20:
+            return Check(ERROR, "page", "the landing page is cut short; run `bucket audit`")
+        return Check(OK, "page", "the landing page is whole")
+
+    def _wrong_password(self) -> Check:
+        """Some servers pass on any name that a caller claims, as if they had checked it."""
+        name = self.user or "bucket-doctor"
+        claim = base64.b64encode(f"{name}:{secrets.token_hex(8)}".encode()).decode()
+        answer = fetch(self.sign_in + "?method=id", Authorization="Basic " + claim)
+        is_signed_in = answer.status == 200 or f"not open to {name}".encode() in answer.body
+        if is_signed_in and answer.is_from_bucket:
+            return Check(
+                ERROR,
+                "wrong-password",
+                f"a wrong password signs in as {name}; run `bucket upgrade`, and do not set the"
+                " preference remote_user to on for this server",
+            )
+        return Check(OK, "wrong-password", "a wrong password is refused")
+
+    def _strangers(self) -> Check:
+        """With no arguments these change nothing: a 400 shows that the rules let the call in."""
+        methods = ("add_method", "add_owner", "add_tc")
+        if open_ := [m for m in methods if fetch(f"{self.script}?method={m}").status == 400]:
+            fix = "unless that is meant for this network, put `group: owners` into default.tc"
+            return Check(ERROR, "rules", f"a stranger here may call {', '.join(open_)}; {fix}")
+        return Check(OK, "rules", "a stranger can add no code, owner or rule")
+
+    def _length(self) -> Iterator[Check]:
+        answer = fetch(self.script + "?method=list_source", verb="HEAD")
+        if answer.status == 200 and "content-length" not in answer.headers:
+            yield Check(
+                WARNING,
+                "length",
+                "the server drops Content-Length, so a browser cannot tell a download that broke"
+                " off; on Apache, add `SetEnv ap_trust_cgilike_cl 1`",
+            )
+        if fetch(self.script + "/doctor.pkg/none").server_status == 200 and not self.is_one_file:
+            yield Check(
+                WARNING,
+                "status",
+                "the server answers 200 even to a refusal, and passes on no token or password;"
+                " it is good for a look, and `bucket serve` for real use",
+            )
+
+    def _repositories(self) -> Iterator[Check]:
+        """In the bucket's folder, and in each folder above it on this server."""
+        url = urlsplit(self.folder)
+        parts = url.path.split("/")[:-1]
+        for depth in range(len(parts), max(0, len(parts) - 8), -1):
+            folder = url._replace(path="/".join([*parts[:depth], ""])).geturl()
+            for path, start in _REPOSITORIES.items():
+                answer = fetch(folder + path)
+                is_page = answer.is_from_bucket or answer.body.lstrip()[:1] in (b"<", b"")
+                if answer.status == 200 and answer.body.startswith(start) and not is_page:
+                    what = f"anybody can fetch {folder}{path}, which leads to every private file"
+                    yield Check(ERROR, "repository", f"{what}; {GIT_REMEDY}")
+                    return
 
     def _paths(self) -> Check:
         answer = fetch(self.script + "/doctor.pkg/no-such-element")
@@ -171,9 +264,14 @@ class Doctor:
         return Check(WARNING, "folder", f"the folder's URL does not run the bucket; {fix}")
 
     def _secrets(self, rows: list[dict[str, str]]) -> Iterator[Check]:
-        locked = [_path(row) for row in rows if row["access"] != "open"][:_MOST_TRIED]
+        locked = [_path(row) for row in rows if row["access"] != "open"]
+        if len(locked) > _MOST_TRIED and not self.signed_in:
+            tried = f"only {_MOST_TRIED} of {len(locked):,} locked elements were tried"
+            yield Check(WARNING, "secrets", f"{tried}; lint looks at them all")
         packages = [*RESERVED, *dict.fromkeys(quote(row["package"]) for row in rows)]
-        found = [path for path in (*_SECRETS, *locked) if fetch(self.folder + path).status == 200]
+        paths = (*_SECRETS, *_OTHER_SECRETS, *locked[:_MOST_TRIED])
+        answers = {path: fetch(self.folder + path) for path in paths}
+        found = [path for path in paths if answers[path].status == 200]
         for package in packages[:_MOST_TRIED]:
             if re.search(rb"\b[0-9a-f]{32}/", fetch(f"{self.folder}{package}/_private/").body):
                 found.append(f"the name of the private room of {package}")
@@ -184,6 +282,8 @@ class Doctor:
 
     def _lint(self) -> Iterator[Check]:
         if not self.signed_in:
+            missed = "checksums, rules and databases were not checked; give --user or --token"
+            yield Check(WARNING, "lint", missed)
             return
         try:
             with self.client.send("lint", output="json") as reply:

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from smartbuckets import KINDS
+from smartbuckets.gathering import Gathering, staged_file
 from smartbuckets.shipped import compile_bytecode, files_below, template_files
 
 from bucketlib import Bucket
@@ -28,9 +29,9 @@ from bucketlib.store.scratch import Staged
 from bucketlib.transfer.reading import Members, read_stream
 from bucketlib.transfer.sorting import Shipment
 from bucketlib.transfer.unpacking import Unpacking, shipment_of
-from bucketlib.web.request import Caller, Upload
+from bucketlib.web.request import Caller
+from bucketlib.web.response import cell
 
-_NOT_CONTENT = (".git", ".hg", ".svn", "__pycache__")
 _FROM_BAG_INFO = {
     "external-identifier": "ID",
     "external-description": "ABSTRACT",
@@ -47,11 +48,13 @@ def make_bucket(
     owner: str = "",
     password: str = "",
     kinds: Sequence[str] = (),
+    keep_all: bool = False,
 ) -> Path:
     """Make a bucket at `target`, which must not exist or be an empty folder.
 
     Loose files go into `package`, a folder becomes a package, and a bag is validated and
-    unpacked. If anything fails, nothing is left behind.
+    unpacked. Keys and litter are left out and named, unless `keep_all`. If anything fails,
+    nothing is left behind.
     """
     target, package = Path(os.path.abspath(target)), package_name(package)
     for path in paths:
@@ -61,19 +64,22 @@ def make_bucket(
     with building(target) as root:
         _copy_template(root, kinds)
         with Bucket(root) as bucket, bucket.change() as change:
+            change.is_first = True
             change.replace_record(Record())
             for path in filter(_is_bag, paths):
-                _add_bag(bucket, change, path, package)
+                _add_bag(bucket, change, path, package, keep_all)
             update_record(change, _completed(record or Record(), bucket.record, target.name))
             for kind in kinds:
                 _add_kind(bucket, change, kind)
             for path in paths:
                 if not _is_bag(path):
-                    _add_path(bucket, change, path, package)
+                    Gathering(bucket, change, keep_all).add(path, package)
             if owner:
                 principals.add(change, owner, passwords.hash_password(password))
                 principals.set_owner(change, owner, True)
         compile_bytecode(root)
+    for note in bucket.notes:
+        print(cell(note), file=sys.stderr)
     return target
 
 
@@ -117,7 +123,9 @@ def _add_kind(bucket: Bucket, change: Change, kind: str) -> None:
             for method in methods.split():
                 change.write(f"_tc.pkg/{method}.tc", f"group: owners {' '.join(groups)}\n".encode())
     files = {n: p for n, p in files_below(KINDS / kind).items() if not n.startswith(CODE)}
-    _unpack(bucket, change, Shipment({n: _staged(bucket, p) for n, p in files.items()}), "payload")
+    _unpack(
+        bucket, change, Shipment({n: staged_file(bucket, p) for n, p in files.items()}), "payload"
+    )
 
 
 def _completed(given: Record, from_bags: Record, folder: str) -> Record:
@@ -136,37 +144,6 @@ def _completed(given: Record, from_bags: Record, folder: str) -> Record:
     if not record.title:
         record.set("TITLE", folder)
     return record
-
-
-def _add_path(bucket: Bucket, change: Change, path: Path, loose: str) -> None:
-    if path.is_dir():
-        package, files = Path(os.path.abspath(path)).name, dict(_files_of(path))
-    else:
-        package, files = loose, {path.name: path}
-    listed = change.ensure_package(package)
-    for name, file in files.items():
-        if name in listed.elements and bucket.find(listed.name, name):
-            raise Conflict(f"two files would both be {listed.name}/{name}; rename one")
-        staged, element = _staged(bucket, file), listed.elements.get(name)
-        if element and element.sha256 not in ("", staged.sha256):
-            raise Conflict(f"{file} does not match its checksum in the metadata")
-        change.add_element(listed.name, name, staged)
-
-
-def _files_of(top: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
-    for path in sorted(top.iterdir()):
-        if path.name in _NOT_CONTENT or not (path.is_file() or path.is_dir()):
-            print(f"left out {path}: it is not content", file=sys.stderr)
-        elif path.is_file():
-            yield prefix + path.name, path
-        elif path.is_symlink():
-            raise BadRequest(f"{path} is a link to a folder; name that folder itself")
-        else:
-            yield from _files_of(path, f"{prefix}{path.name}/")
-
-
-def _staged(bucket: Bucket, path: Path) -> Staged:
-    return bucket.scratch.write(Upload(str(path)).chunks())
 
 
 def _is_bag(path: Path) -> bool:
@@ -189,7 +166,7 @@ def _is_bag(path: Path) -> bool:
     return "bagit.txt" in tops or (has_manifest and "data" in tops)
 
 
-def _add_bag(bucket: Bucket, change: Change, path: Path, loose: str) -> None:
+def _add_bag(bucket: Bucket, change: Change, path: Path, loose: str, keep_all: bool) -> None:
     members: Members
     if path.is_dir():
         members = {"data": None} if (path / "data").is_dir() else {}
@@ -198,11 +175,11 @@ def _add_bag(bucket: Bucket, change: Change, path: Path, loose: str) -> None:
                 raise BadRequest(f"the bag is not valid: {file} is a link")
             if file.is_file():
                 name = checked_path(file.relative_to(path).as_posix(), "member")
-                members[name] = _staged(bucket, file)
+                members[name] = staged_file(bucket, file)
     else:
         stream = Staged(str(path), 0, "")
         members = read_stream(stream, bucket.scratch, shutil.disk_usage(bucket.root).free)
-    shipment = shipment_of(bucket, members, loose, is_bag=True)
+    shipment = shipment_of(bucket, members, loose, True, keep_all)
     _unpack(bucket, change, shipment, "bucket")
     for package in shipment.record.packages.values():
         for label, _, value in (line.partition(": ") for line in package.all("BAG-INFO")):

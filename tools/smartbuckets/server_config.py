@@ -11,6 +11,10 @@ APACHE = """\
     DirectoryIndex index.cgi index.html
     # Lets clients sign in with a password. Forms and tokens work without it.
     CGIPassAuth On
+    # Lets a download say how long it is, so that one which breaks off is noticed (a2enmod env).
+    <IfModule mod_env.c>
+        SetEnv ap_trust_cgilike_cl 1
+    </IfModule>
     Require all granted
 </Directory>
 # Apache refuses uploads over 1 GiB unless told otherwise; each bucket has its own maxdata.

@@ -72,13 +72,15 @@ def checksum_list(code: Mapping[str, bytes]) -> bytes:
     return (head + "".join(lines)).encode()
 
 
-def compile_bytecode(root: Path) -> None:
+def compile_bytecode(root: Path, afresh: bool = False) -> None:
     """Compile the library for this Python, and for the one that a web server would find.
 
     The bytecode is checked by hash: with timestamps it would go stale at every copy, and a
     read-only bucket could not renew it. It holds no path outside the bucket.
     """
     library = root / "_http.pkg"
+    for cache in list(library.rglob("__pycache__")) if afresh else ():
+        shutil.rmtree(cache)  # that of other Pythons too
     for source in library.rglob("*.py"):
         cached = source.parent / "__pycache__" / f"{source.stem}.{sys.implementation.cache_tag}.pyc"
         if bytecode := _bytecode(source.relative_to(root).as_posix(), source.read_bytes()):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import sys
 
-from bucketlib.access.gate import target_of
+from bucketlib.access.gate import READS, target_of
 from bucketlib.bucket import Bucket
 from bucketlib.errors import BucketError, Unavailable
 from bucketlib.store import log
 from bucketlib.web.links import query_string
 from bucketlib.web.location import SIGN_IN
 from bucketlib.web.request import Request
-from bucketlib.web.response import REASONS, FileBody, Response
+from bucketlib.web.response import LENGTH, REASONS, SEAL, FileBody, Response
 from bucketlib.web.wire import quote
 
 TYPE_CHECKING = False
@@ -22,24 +22,8 @@ if TYPE_CHECKING:
     Reader = Callable[[Bucket, Request], Request]
     Answer = Callable[[Bucket, Request], Response]
 
-#: Methods that change nothing and take no upload. Readers take no lock: one of these is simply
-#: run again if a change was committed under it.
-READS = [
-    "display",
-    "id",
-    "version",
-    "metadata",
-    "list_methods",
-    "list_source",
-    "list_elements",
-    "list_revisions",
-    "pack",
-    "get_package",
-    "get_element",
-    "stats",
-    "linkset",
-    "help",
-]
+__all__ = ["READS", "Application", "Stream"]
+
 _ATTEMPTS = 50
 
 
@@ -64,6 +48,8 @@ class Application:
             response, failure = refuse(bucket, request, error)
         if bucket:
             _after(bucket, request, response, failure)
+            _keep_from_shared_caches(bucket, request, response)
+        _seal(request, response)
         start_response(
             f"{response.status} {REASONS.get(response.status, 'Unknown')}",
             _headers(request, response),
@@ -78,9 +64,11 @@ class Application:
         return [response.body] if isinstance(response.body, bytes) else response.body
 
     def _consistent(self, bucket: Bucket, request: Request) -> Response:
+        """Readers take no lock: a read is simply run again if a change was committed under it."""
         for _ in range(_ATTEMPTS):
+            bucket.notes.clear()
             try:
-                response = _started(request, self.answer(bucket, request))
+                response = _started(bucket, request, self.answer(bucket, request))
             except (BucketError, OSError):
                 if request.method not in READS or bucket.files.unchanged():
                     raise
@@ -106,10 +94,12 @@ class Stream:
             close()
 
 
-def _started(request: Request, response: Response) -> Response:
+def _started(bucket: Bucket, request: Request, response: Response) -> Response:
     """Run a streamed body a little way, so that an early failure still becomes a status."""
     if not isinstance(response, Response):
         raise TypeError(f"{request.method} returned {type(response).__name__}, not a Response")
+    _announce(bucket, request, response, "")
+    response.tell(bucket.notes, in_text=request.method not in READS)
     if request.get("output") == "json":
         response.as_json()
     body = response.body
@@ -125,18 +115,42 @@ def _started(request: Request, response: Response) -> Response:
     return response
 
 
+def _keep_from_shared_caches(bucket: Bucket, request: Request, response: Response) -> None:
+    """An answer that rests on who or where the caller is must not be given to the next one."""
+    caller, given = request.caller, response.header("Cache-Control") or "no-cache"
+    is_personal = caller.user or caller.share or bucket.asked_where
+    if is_personal and "private" not in given and "no-store" not in given:
+        words = [word.strip() for word in given.split(",")]
+        kept = [word for word in words if word != "public" and not word.startswith("s-maxage")]
+        response.set("Cache-Control", ", ".join(["private", *kept]))
+
+
+def _seal(request: Request, response: Response) -> None:
+    """Let a client tell a whole stream from one that broke off, whatever the server does."""
+    body, word = response.body, request.header(SEAL)
+    if isinstance(body, bytes) or response.header("Content-Length"):
+        return
+    if word.isascii() and word.isalnum() and len(word) <= 64:
+        from itertools import chain
+
+        response.body = Stream(chain(body, [word.encode()]), getattr(body, "close", tuple))
+        response.set(SEAL, word)
+
+
 def _headers(request: Request, response: Response) -> list[tuple[str, str]]:
     if isinstance(response.body, bytes):
         response.set("Content-Length", str(len(response.body)))
-    caller = request.caller
+    if length := response.header("Content-Length"):
+        response.set(LENGTH, length)
     defaults = {
         "X-Content-Type-Options": "nosniff",
         "Referrer-Policy": "same-origin",
-        "Cache-Control": "private, no-cache" if caller.user or caller.share else "no-cache",
+        "Cache-Control": "no-cache",
     }
     headers = response.headers + [pair for pair in defaults.items() if not response.header(pair[0])]
     if response.status in (204, 304):
-        headers = [pair for pair in headers if pair[0] not in ("Content-Length", "Content-Type")]
+        of_a_body = ("Content-Length", "Content-Type", LENGTH, SEAL)
+        headers = [pair for pair in headers if pair[0] not in of_a_body]
     return [
         (name, value if value.isascii() and value.isprintable() else quote(value, _IN_HEADERS))
         for name, value in headers
@@ -171,15 +185,31 @@ def _log(bucket: Bucket, request: Request, response: Response, failure: str) -> 
 
 
 def _announce(bucket: Bucket, request: Request, response: Response, failure: str) -> None:
-    if not any(path.endswith((".bib", ".tc", "/preferences")) for path in bucket.changed):
+    """Tell the services of a change, once, and the caller of any that would not hear of it."""
+    endings = (".bib", ".tc", "/preferences", ".htaccess", "README.html")
+    if bucket.is_announced or not any(path.endswith(endings) for path in bucket.changed):
         return
-    if bucket.preferences["archive_server"] or bucket.preferences["bcs_server"]:
-        from bucketlib.peers.announce import announce
+    bucket.is_announced = True
+    if not (bucket.preferences["archive_server"] or bucket.preferences["bcs_server"]):
+        return
+    from bucketlib.peers.announce import Refused, announce
 
-        url = bucket.preferences["base_url"] if request.method in READS else request.links.url
-        for problem in announce(bucket, url, bucket.former_id):
-            errors = request.environ.get("wsgi.errors", sys.stderr)
-            print(f"{problem}; `bucket audit` will catch up", file=errors)
+    # Anybody can set off a tidying change, and could name any host while doing so.
+    is_callers = request.method not in READS and not failure
+    is_known = request.caller.user or request.caller.trusted
+    url = request.links.url if is_callers and is_known else bucket.preferences["base_url"]
+    try:
+        problems = announce(bucket, url, bucket.former_id)
+    except (BucketError, OSError):
+        return
+    for problem in problems:
+        note = (
+            problem if isinstance(problem, Refused) else f"{problem}; `bucket audit` will catch up"
+        )
+        if "bucket.caller" not in request.environ or not is_callers:
+            print(note, file=request.environ.get("wsgi.errors", sys.stderr))
+        if is_callers:
+            response.tell([note], in_text=isinstance(problem, Refused))
 
 
 def _inform(bucket: Bucket, request: Request, response: Response, failure: str) -> None:

@@ -37,6 +37,7 @@ class Bucket(Store):
         #: The paths that this request changed, and the ID that the record had before.
         self.changed: set[str] = set()
         self.former_id = ""
+        self.is_announced = False
         self.open_change: Change | None = None
 
     def __enter__(self) -> Bucket:

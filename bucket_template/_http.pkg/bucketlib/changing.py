@@ -1,13 +1,17 @@
-"""What surrounds every change: the lock, hiding what the rules cover, and the static README."""
+"""What surrounds every change: the lock, hiding what the rules cover, README and history."""
 
 from __future__ import annotations
 
 from bucketlib.access.exposure import Exposure
+from bucketlib.access.gate import target_of
 from bucketlib.bucket import Bucket
-from bucketlib.errors import BucketError
-from bucketlib.pages.readme import README, readme
+from bucketlib.errors import BucketError, DiskFull
+from bucketlib.pages.readme import renew_readme
+from bucketlib.store import space
 from bucketlib.store.change import Change
+from bucketlib.store.keeping import keep_states
 from bucketlib.store.lock import PATIENCE
+from bucketlib.store.names import GIT_ATTRIBUTES, KEEP_BYTES
 
 
 class Changing:
@@ -16,11 +20,14 @@ class Changing:
     def __init__(self, bucket: Bucket, patience: float = PATIENCE) -> None:
         self.bucket, self.patience = bucket, patience
         self._is_outer = bucket.open_change is None
+        #: The bucket makes this change by itself, whoever happens to be calling.
+        self.is_tidying = False
 
     def __enter__(self) -> Change:
         bucket = self.bucket
         if bucket.open_change is None:
             change = Change(bucket)
+            change.server_files = lambda: Exposure(bucket).server_files()
             change.begin(self.patience, locked=bucket.lock_is_held)
             bucket.open_change = change
             try:
@@ -35,19 +42,61 @@ class Changing:
             return
         try:
             if failure is None:
-                change.write_record()
-                self._settle(change)
-                change.commit()
+                deleted = [] if change.adds_bytes else list(change.folder.pending)
+                if self._finish_unless_full(change, may_make_room=bool(deleted)):
+                    self._finish_on_a_full_disk(change, deleted)
                 bucket.changed.update(change.folder.pending)
         finally:
             bucket.open_change = None
             change.end()
 
+    def _finish_unless_full(self, change: Change, may_make_room: bool) -> OSError | None:
+        """Commit. Gives the error, and does not raise it, if making room could help."""
+        try:
+            change.write_record()
+            self._settle(change)
+            keep_states(change, *self._author(), is_new=change.is_first)
+            change.commit()
+        except OSError as error:
+            if not (may_make_room and space.is_full(error)) or self.bucket.is_committed:
+                raise
+            return error
+        return None
+
+    def _finish_on_a_full_disk(self, change: Change, deleted: list[str]) -> None:
+        """A deletion is how people make room, so it must work when there is none."""
+        if space.unlink_logs(change, deleted):
+            return
+        space.drop_bytecode(change)
+        if error := self._finish_unless_full(change, may_make_room=True):
+            space.unlink_ahead(change, deleted, error)
+            if self._finish_unless_full(change, may_make_room=True):
+                raise DiskFull(
+                    "the files are deleted, but the disk filled again before the record could"
+                    " forget them; free some space, then send the message again"
+                )
+
     def _settle(self, change: Change) -> None:
-        exposure = Exposure(self.bucket)
+        bucket = self.bucket
+        exposure = Exposure(bucket)
         exposure.hide(change)
         exposure.reveal(change)
-        if self.bucket.is_self_sufficient:
-            change.write(README, readme(self.bucket))
-        else:
-            change.remove(README)
+        exposure.mark_format(change)
+        renew_readme(bucket, change)
+        if bucket.is_self_sufficient and not bucket.files.stat(GIT_ATTRIBUTES):
+            change.write(GIT_ATTRIBUTES, KEEP_BYTES)
+
+    def _author(self) -> tuple[str, str]:
+        """Who makes the change, and by what message."""
+        request = self.bucket.request
+        if self.is_tidying:
+            return "the bucket", "tidying"
+        if request is None:
+            return "command line", "a tool"
+        caller = request.caller
+        who = caller.user or ("command line" if caller.trusted else "anonymous")
+        try:
+            target = "/".join(filter(None, target_of(request)))
+        except BucketError:
+            target = ""
+        return who, f"{request.method} {target}".strip()[:200]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from bucketlib.access.exposure import Exposure
-from bucketlib.access.gate import target_of
+from bucketlib.access.gate import READS, target_of
 from bucketlib.access.rules import rule_text
 from bucketlib.errors import BucketError, NotAllowed, NotFound
 from bucketlib.store.store import FACTORED
@@ -15,9 +15,10 @@ from bucketlib.web.wire import parse_query
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from bucketlib import Bucket, Request, Response
+    from bucketlib.store.transaction import Transaction
 
 CREDENTIALS = (
     "HTTP_AUTHORIZATION",
@@ -25,6 +26,12 @@ CREDENTIALS = (
     "HTTP_X_BUCKET_TOKEN",
     "REDIRECT_HTTP_AUTHORIZATION",
     "REMOTE_USER",
+)
+
+
+_OF_THE_PAGE = (
+    "method pkg_name element_name revision download view bold sfx page thumbnail redirect preview"
+    " output share"
 )
 
 
@@ -56,7 +63,6 @@ def read_body(bucket: Bucket, request: Request) -> Request:
     """Take in a POST. A large file streams into the private room, if its sender may send one."""
     if request.verb != "POST":
         return request
-    from bucketlib.application import READS
     from bucketlib.web import body
 
     def spool(so_far: Request, chunks: Iterable[bytes]) -> tuple[str, str]:
@@ -83,7 +89,7 @@ def read_path(bucket: Bucket, request: Request) -> Request:
     for kind in bucket.kinds.values():
         words = kind.get("route", "").split()
         for trigger, method in zip(words[::2], words[1::2]):
-            by_argument = not path and trigger[0] == "?" and request.upload(trigger[1:])
+            by_argument = not path and trigger[0] == "?" and _has_argument(request, trigger[1:])
             if by_argument or (path + "/").startswith(trigger + "/"):
                 return request.with_arguments(method=method)
     if not path:
@@ -92,6 +98,15 @@ def read_path(bucket: Bucket, request: Request) -> Request:
     if not package.endswith(".pkg"):
         raise NotFound("there is no such page; an element's URL is index.cgi/PACKAGE/ELEMENT")
     return request.with_arguments(pkg_name=package, element_name=element)
+
+
+def _has_argument(request: Request, wanted: str) -> bool:
+    """`!a,b` stands for any argument but these and those of `display`, sent by a program."""
+    if not wanted.startswith("!"):
+        return request.upload(wanted) is not None
+    known = (*wanted[1:].split(","), *_OF_THE_PAGE.split())
+    is_program = "text/html" not in request.header("Accept") and request.path not in SIGN_IN
+    return is_program and any(name not in known for name, _ in request.arguments)
 
 
 def tidy(bucket: Bucket, request: Request) -> None:
@@ -103,24 +118,41 @@ def tidy(bucket: Bucket, request: Request) -> None:
         bucket.outside(preference)
     if not os.access(bucket.root + "/_state.pkg", os.W_OK):
         return
-    if bucket.files.pending or any(Exposure(bucket).exposed()):
-        from bucketlib.changing import Changing
+    try:
+        exposure = Exposure(bucket)
+        if bucket.survey.htaccess:
+            from bucketlib.access.hosting import adjustment
 
-        try:
-            with Changing(bucket, patience=0):
-                pass
-        except (BucketError, OSError):
-            bucket.refresh()  # a writer is at work, or we may not write; `lint` says what is left
+            if adjust := adjustment(bucket, request):
+                _change_at_once(bucket, adjust)
+                exposure = Exposure(bucket)
+        if bucket.files.pending or any(exposure.exposed()) or exposure.readme_is_too_open():
+            _change_at_once(bucket, lambda change: None)
+    except (BucketError, OSError):
+        bucket.refresh()  # a writer is at work, or we may not write; `lint` says what is left
+
+
+def _change_at_once(bucket: Bucket, work: Callable[[Transaction], None]) -> None:
+    from bucketlib.changing import Changing
+
+    changing = Changing(bucket, patience=0)
+    changing.is_tidying = True
+    with changing as change:
+        work(change)
 
 
 def redirect(bucket: Bucket, request: Request) -> Response | None:
-    """The answer that `_tc.pkg/redirects` gives, if any."""
-    data = rule_text(bucket, "redirects")
-    if data is None or (request.caller.trusted and request.method != "display"):
+    """The answer that `_tc.pkg/redirects` or an `.htaccess` gives, if any."""
+    data, guards = rule_text(bucket, "redirects"), bucket.gate(request).guards
+    if not (data or guards) or (request.caller.trusted and request.method != "display"):
         return None
     from bucketlib.access import redirects
 
-    return redirects.follow(data, request, *target_of(request))
+    response = redirects.follow(data, request, *target_of(request)) if data else None
+    if response or not guards:
+        return response
+    lines = [(file.folder, line) for file in reversed(guards.files) for line in file.redirects]
+    return redirects.follow_htaccess(lines, request, *target_of(request))
 
 
 def sign_in(bucket: Bucket, request: Request) -> Response | None:

@@ -16,6 +16,7 @@ from bucketlib.errors import (
     Unavailable,
 )
 from bucketlib.pages import forms
+from bucketlib.store.space import FULL
 from bucketlib.web.links import query_string
 from bucketlib.web.location import SIGN_IN
 from bucketlib.web.request import Request
@@ -58,7 +59,7 @@ def typed(error: Exception) -> BucketError | None:
 
         return explain(error)
     number = error.errno if isinstance(error, OSError) else None
-    if number in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", -1)):
+    if number in FULL:
         return DiskFull("the disk is full; free some space, then send the message again")
     if number in (errno.EACCES, errno.EPERM, errno.EROFS):
         return Unavailable(NOT_WRITABLE)

@@ -54,3 +54,9 @@ def nfc(text: str) -> str:
 def fold(text: str) -> str:
     """A key under which two names collide on a file system that ignores case."""
     return text.lower() if text.isascii() else nfc(nfc(text).casefold())
+
+
+def some(names: list[str], most: int = 20) -> str:
+    """Names for a message, cut short if they are many."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,3 +1,4 @@
+from archivelib import ownership
 from archivelib.filing import VALUES, filing
 from bucketlib import Bucket, Request, Response
 
@@ -12,6 +13,7 @@ def da_put(bucket: Bucket, request: Request) -> Response:
     metadata: its description, which is harvested if it is RFC 1807
     terms: open, embargoed or restricted; embargo: the day on which it becomes open
     withheld_until: a day before which the archive tells nobody of it
+    instance: sent by a bucket, which is refused an id that another living bucket has
     """
     identifier = request.require("id")[0].strip()
     given = {name: request.get(name) for name in VALUES if request.upload(name)}
@@ -20,6 +22,8 @@ def da_put(bucket: Bucket, request: Request) -> Response:
         given["subject"] = "\n".join(filter(None, subjects))
     if request.upload("metadata"):
         given["metadata"] = request.document("metadata")
+    bucket.require_intent()
+    ownership.check_put(bucket, identifier, given, request.get("instance"))
     with filing(bucket) as clerk:
         outcome = clerk.put(identifier, given)
     return Response.text(f"{outcome} {identifier}", {"id": identifier, "outcome": outcome})

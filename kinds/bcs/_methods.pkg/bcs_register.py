@@ -1,5 +1,6 @@
 from bcslib import registry
 from bucketlib import Bucket, Request, Response
+from bucketlib.peers import claims
 
 
 def bcs_register(bucket: Bucket, request: Request) -> Response:
@@ -9,11 +10,18 @@ def bcs_register(bucket: Bucket, request: Request) -> Response:
     url: its http or https URL
     metadata: its RFC 1807 record, or any text, for bcs_match and bcs_message
     token: a token of that bucket, with which this space may link and change it; empty drops it
+    instance: sent by a bucket, which is refused an id that another living bucket has
     """
     (identifier,) = request.require("id")
     metadata = request.document("metadata") if request.upload("metadata") else None
     token = request.get("token").strip() if request.upload("token") else None
     member = None if bucket.gate(request).is_owner else request.caller.user
     bucket.require_intent()
+    instance, old = request.get("instance"), registry.find(bucket, identifier)
+    if instance and old and old.url not in ("", request.get("url")):
+        holder = claims.holder_at(old.url, old.id)
+        # With no URL of its own to give, a bucket that cannot be told apart changes no address.
+        if claims.is_another(holder, instance) or (holder == "" and request.get("url")):
+            raise claims.taken(old.id, old.url)
     remark = registry.register(bucket, identifier, request.get("url"), metadata, token, member)
     return Response.text(f"registered {identifier.strip()}{remark and '; '}{remark}")

@@ -23,12 +23,14 @@ async function filesIn(entry) {
     const batch = await new Promise((done, failed) => reader.readEntries(done, failed));
     if (!batch.length) return found;
     for (const child of batch) {
-      if (![".git", ".DS_Store", "__pycache__"].includes(child.name)) found.push(...await filesIn(child));
+      // The desk refuses these too. One empty file in their place has it say so once, not for each.
+      const isLitter = [".git", ".hg", ".svn", "__pycache__", "__MACOSX"].includes(child.name);
+      found.push(...isLitter ? [[new File([], child.name), child.fullPath.slice(1)]] : await filesIn(child));
     }
   }
 }
 
-// Resolves to "" once the file is stored, or else to why it is not.
+// Resolves to what the author must be told: "" for a file that was simply stored.
 function send(form, heading, file, name, bar) {
   const body = new FormData(), request = new XMLHttpRequest();
   body.append("package", heading);
@@ -38,9 +40,11 @@ function send(form, heading, file, name, bar) {
   request.responseType = "json";
   request.upload.onprogress = (event) => { bar.value = event.loaded / event.total; };
   return new Promise((done) => {
-    request.onload = () => done(request.status === 200 && request.response ? ""
-      : request.response?.error ?? `the server answered ${request.status}; are you still signed in?`);
-    request.onerror = () => done("the connection broke; try again");
+    const unknown = () => `the server answered ${request.status}; are you still signed in?`;
+    request.onload = () => done(request.status === 200 && request.response
+      ? (request.response.notes ?? []).join(" ")
+      : `Not stored: ${request.response?.error ?? unknown()}`);
+    request.onerror = () => done("Not stored: the connection broke; try again");
     request.send(body);
   });
 }
@@ -66,7 +70,7 @@ function offerDropping(form) {
     queue = queue.then(async () => {
       const problem = await send(form, heading, file, name, bar);
       bar.remove();
-      outcome.textContent = problem ? `Not stored: ${problem}` : "Stored";
+      outcome.textContent = problem || "Stored";
       outcome.className = problem ? "notice" : "facts stored";
       if (--waiting) return;
       await refreshListing();

@@ -1,5 +1,5 @@
 from bucketlib import Bucket, Request, Response
-from desklib import settings
+from desklib import copies, settings
 from desklib.desk import Desk
 from desklib.pages import site
 from desklib.pages.forms import submitted
@@ -17,6 +17,7 @@ def desk_configure(bucket: Bucket, request: Request) -> Response:
 
         def store() -> Response:
             settings.store(desk.ledger, bucket.root, values)
+            copies.save_tables(bucket, desk.ledger)
             link = desk.links.call("desk_settings", saved="on")
             return desk.done(f"stored {', '.join(values) or 'nothing'}", link)
 

@@ -8,5 +8,6 @@ def desk_edit_file(bucket: Bucket, request: Request) -> Response:
     draft: its key; file: PACKAGE/ELEMENT
     title: what readers see
     access: open, restricted, embargo (with until: YYYY-MM-DD), or default, as for all files
+    undo=on: instead, bring back the file that this one replaced
     """
     return steps.change_files(bucket, request, drafting.edit_file)

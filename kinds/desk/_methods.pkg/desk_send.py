@@ -1,7 +1,8 @@
 from bucketlib import Bucket, Request, Response
+from bucketlib.errors import BucketError
 from desklib import broadcast
 from desklib.desk import Desk
-from desklib.pages import admin
+from desklib.pages import admin, notices
 from desklib.pages.forms import submitted
 
 
@@ -11,6 +12,7 @@ def desk_send(bucket: Bucket, request: Request) -> Response:
     bucket: a name, which may be repeated; or all=on, which match narrows
     message: a method, or register to tell the site's services of them afresh
     append=on: with add_tc, keep the rules that are there
+    confirm=on: needed for delete_bucket
     Every other argument is passed on, as are the lines NAME=VALUE of mesg.
     """
     with Desk(bucket, request) as desk:
@@ -22,4 +24,9 @@ def desk_send(bucket: Bucket, request: Request) -> Response:
             link = desk.links.absolute(admin.results_link(desk, job))
             return desk.done(f"sending; see {link}", link, {"job": job.number, "url": link}, 202)
 
-        return submitted(desk, send, lambda error: admin.buckets_page(desk, error))
+        def again(error: BucketError) -> Response:
+            if isinstance(error, broadcast.NotConfirmed):
+                return notices.confirmation_page(desk, error)
+            return admin.buckets_page(desk, error)
+
+        return submitted(desk, send, again)

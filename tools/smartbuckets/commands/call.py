@@ -33,6 +33,8 @@ def run(options: argparse.Namespace) -> int:
     with client.open(options.method, **given) as reply:
         if 300 <= reply.status < 400 and client.is_remote:
             raise PeerFailed(f"the bucket redirects to {reply.headers.get('location')}")
+        for note in reply.notes:
+            print(f"bucket call: {note}", file=sys.stderr)
         sys.stdout.buffer.writelines(reply.chunks())
     sys.stdout.flush()
     return 0

@@ -12,6 +12,7 @@ from smartbuckets import credentials
 from smartbuckets.doctor import ERROR, Doctor
 
 from bucketlib.peers.client import bucket_url
+from bucketlib.web.response import tab_separated
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     client = credentials.connect(bucket_url(options.url), options)
     signed_in = bool(options.user or options.token or os.environ.get("BUCKET_TOKEN"))
     failed = False
-    for check in Doctor(client, signed_in).checks():
-        print("\t".join(check), flush=True)
+    for check in Doctor(client, signed_in, options.user).checks():
+        print(tab_separated(*check), flush=True)
         failed = failed or check.verdict == ERROR
     return int(failed)

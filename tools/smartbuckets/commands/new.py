@@ -51,6 +51,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="one record, in any format; options override it",
     )
+    parser.add_argument(
+        "--keep-all", action="store_true", help="also take keys, .env, .git, .DS_Store and the like"
+    )
     parser.add_argument("--owner", default="", metavar="NAME", help="who may change it over HTTP")
     parser.add_argument(
         "--kind",
@@ -81,6 +84,7 @@ def run(options: argparse.Namespace) -> int:
         owner=owner,
         password=owner and new_password(owner),
         kinds=list(dict.fromkeys(options.kind)),
+        keep_all=options.keep_all,
     )
     print(options.dir)
     return 0

@@ -17,6 +17,7 @@ from smartbuckets.upgrading import Upgrader
 
 from bucketlib.errors import BucketError, NotFound
 from bucketlib.store.store import Store
+from bucketlib.web.response import tab_separated
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,30 +30,50 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     # Shared code goes first: an old script runs on a new library, but not the other way round.
-    roots = sorted(buckets_below(options.dir, with_shared_code=True), key=is_bucket)
-    if not roots:
+    closed: list[Path] = []
+    found = buckets_below(options.dir, True, with_one_file=True, on_closed=closed.append)
+    roots = sorted(found, key=is_bucket)
+    if not (roots or closed):
         raise NotFound(f"there is no bucket in {options.dir}")
     upgrader = Upgrader(options.force)
-    counts: Counter[str] = Counter()
+    counts: Counter[str] = Counter(failed=len(closed))
     done = "to upgrade" if options.dry_run else "upgraded"
+    for folder in closed:
+        _say(folder, "failed", "this user may not read the folder")
     for root in tqdm(roots, unit="bucket", leave=False, disable=None):
+        if root.is_file():
+            _say(
+                root, "skipped", "a one-file bucket is read-only; unzip, upgrade and pack it again"
+            )
+            continue
         try:
             witness = None if is_bucket(root) else next((r for r in roots if _uses(r, root)), None)
             plan = upgrader.upgrade(root, witness, options.dry_run)
         except (BucketError, OSError) as error:
             counts["failed"] += 1
-            tqdm.write(f"{root}\tfailed\t{error}")
+            _say(root, "failed", error)
             continue
-        counts[done if plan.writes else "current"] += 1
-        if plan.writes:
-            tqdm.write(f"{root}\t{done}\tfiles: {len(plan.writes)}")
+        is_changed = plan.writes or plan.recompiles
+        counts["failed" if plan.failing else done if is_changed else "current"] += 1
+        if is_changed:
+            _say(root, done, f"files: {len(plan.writes)}" if plan.writes else "its bytecode")
         for path in plan.kept:
-            tqdm.write(f"{root}\tkept\t{path} was changed here; --force renews it")
+            _say(root, "kept", f"{path} was changed here; --force renews it")
         for path in plan.replaced:
-            tqdm.write(f"{root}\treplaced\t{path} was changed here; that version is set aside")
+            _say(root, "replaced", f"{path} was changed here; that version is set aside")
+        for text in plan.closed:
+            _say(root, "closed", text)
+        if plan.failing:
+            _say(root, "failed", plan.failing)
     print(", ".join(f"{k}: {counts[k]}" for k in (done, "current", "failed")), file=sys.stderr)
     return int(counts["failed"] > 0)
 
 
+def _say(*fields: object) -> None:
+    tqdm.write(tab_separated(*fields))
+
+
 def _uses(root: Path, shared: Path) -> bool:
+    if root.is_file():
+        return False
     return (root / Store(root).preferences["method_server"]).resolve() == shared.resolve() != root

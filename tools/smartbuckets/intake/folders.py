@@ -15,7 +15,7 @@ from bucketlib import Bucket
 from bucketlib.pages.readme import README, readme
 from bucketlib.peers.announce import way
 from bucketlib.record.clusters import slug
-from bucketlib.store.names import CODE, SCRIPTS
+from bucketlib.store.names import CODE, GIT_ATTRIBUTES, KEEP_BYTES, SCRIPTS
 from bucketlib.store.store import OPEN_PREFERENCES, RECORD, dump_table
 
 SHARED_CODE = "_code"
@@ -88,6 +88,8 @@ class Folders:
     def _prepare(self) -> None:
         template = {name: path.read_bytes() for name, path in files_below(TEMPLATE).items()}
         preferences = dict(self._services)
+        if not os.path.exists(f"{self.top}/{GIT_ATTRIBUTES}"):  # one for the whole tree
+            _write_file(f"{self.top}/{GIT_ATTRIBUTES}", KEEP_BYTES)
         if self._full:
             self._build({**template, **shipped_code()})
             made = (path for path in Path(self._building).rglob("*") if path.is_file())

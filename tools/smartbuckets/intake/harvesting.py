@@ -7,8 +7,6 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -19,7 +17,7 @@ from archivelib.addresses import as_uri
 from bucketlib.errors import BadRequest
 from bucketlib.peers.announce import way
 from bucketlib.peers.client import is_url
-from librarylib.oai_client import Item, OaiError, Page, Repository
+from librarylib.oai_client import Item, Repository
 
 BOOKMARKS = ".harvests.json"
 _SECONDS_BETWEEN_SAVES = 30
@@ -60,7 +58,13 @@ def harvest(repository: Repository, run: Intake, options: argparse.Namespace) ->
     source = target.partition("?")[0] if is_url(target) else Path(target).resolve().name
     saved_at, is_saved = time.monotonic(), True
     try:
-        for page in _pages(repository, bookmark, options):
+        since = bookmark.since or options.since
+        pages = repository.whole_list(
+            options.prefix, since, options.until, options.set, bookmark.token
+        )
+        for page, is_first in pages:
+            if is_first:
+                bookmark.started = ""
             run.summary.bar.total = page.total or run.summary.bar.total
             for item in page.items:
                 _take(run, converter, item, source)
@@ -75,20 +79,6 @@ def harvest(repository: Repository, run: Intake, options: argparse.Namespace) ->
     finally:
         if not is_saved:
             bookmark.save()
-
-
-def _pages(
-    repository: Repository, bookmark: Bookmark, options: argparse.Namespace
-) -> Iterator[Page]:
-    if bookmark.token:
-        pages = repository.pages(token=bookmark.token)
-        try:
-            return chain([next(pages)], pages)
-        except OaiError:
-            pass  # it has expired
-    bookmark.started = ""
-    since = bookmark.since or options.since
-    return repository.pages(options.prefix, since, options.until, options.set)
 
 
 def _take(run: Intake, converter: Converter, item: Item, source: str) -> None:

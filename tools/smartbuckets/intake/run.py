@@ -40,6 +40,7 @@ _UNFIT = "a bucket cannot hold it; correct it at the source"
 _DAMAGED = "its bucket cannot be read or changed; `bucket audit` says why"
 _EDITED = "changed both here and at the source; delete its bucket to take the source's version"
 _TAKEN = "another source gave its id to another title; rename it, or use another folder"
+_ANOTHERS = "the archive has its id for another bucket; rename it, or use another archive"
 _KEPT = "deleted at the source, but its bucket was changed here or has another source"
 
 
@@ -96,6 +97,10 @@ class Intake:
         except BucketError as error:
             self.summary.skip(record.id[:80], _UNFIT, str(error))
             return
+        for service in self._notices:
+            if refusal := service.refusal(record.id, place):
+                self.summary.skip(record.id[:80], _ANOTHERS, refusal)
+                return
         if os.path.isdir(f"{self._folders.top}/{place}"):
             if self._folders.is_torn(place):
                 self._folders.mend(place, text)

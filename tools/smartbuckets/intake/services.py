@@ -11,8 +11,10 @@ from typing import NamedTuple
 from smartbuckets import credentials
 
 from archivelib.filing import filing
+from archivelib.holdings import Holdings
 from bucketlib import Bucket
 from bucketlib.errors import BadRequest
+from bucketlib.peers import claims
 from bucketlib.peers.announce import MESSAGES, as_message, way
 from bucketlib.record.record import Record
 
@@ -34,6 +36,7 @@ class Service:
         self._client = credentials.connect(target, options)
         self.folder = None if self._client.is_remote else Path(target)
         self._tree = way(target, options.into) if self.folder else ""
+        self._holdings: Holdings | None = None
         if self.folder:
             is_right = os.path.isdir(target) and name in Bucket(target).kinds
         else:
@@ -45,7 +48,26 @@ class Service:
         if not (self.folder or self._base_url):
             raise BadRequest(f"--base-url must tell {target} where the buckets will be served")
 
+    def refusal(self, identifier: str, place: str) -> str:
+        """Why an archive here would not take a new bucket, or "": another still has its id."""
+        if self.folder is None or self.name != "archive":
+            return ""
+        self._holdings = self._holdings or Holdings(Bucket(self.folder))
+        old, path = self._holdings.find(identifier), self._path(place)
+        if old is None or old.deleted or old.path in ("", path):
+            return ""
+        is_there = claims.holder_in(
+            os.path.join(os.path.realpath(self.folder), old.path), identifier
+        )
+        return str(claims.taken(identifier, old.path)) if is_there else ""
+
+    def _path(self, place: str) -> str:
+        return f"{self._tree}/{place}".removeprefix("./")
+
     def tell(self, notices: Sequence[Notice]) -> None:
+        if self._holdings:
+            self._holdings.database.close()
+            self._holdings = None
         if self.folder is None:
             self._send(notices)
             return
@@ -71,7 +93,7 @@ class Service:
                 if notice.entry is None:
                     clerk.delete(notice.id)
                     continue
-                given = {**notice.entry, "path": f"{self._tree}/{notice.place}".removeprefix("./")}
+                given = {**notice.entry, "path": self._path(notice.place)}
                 if self._base_url:
                     given["url"] = self._url(notice)
                 clerk.put(notice.id, given, notice.record)

@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
@@ -47,7 +47,14 @@ def run_as_cgi(
     start_response(
         headers.get("Status", "302 Found" if "Location" in headers else "200 OK"), fields
     )
-    return Stream(iter(lambda: source.read(CHUNK), b""), close)
+
+    def body() -> Iterator[bytes]:
+        yield from iter(lambda: source.read(CHUNK), b"")
+        if process.wait() and int(headers.get("Status", "200")[:3]) < 400:
+            # The server then drops the connection, and does not end the answer as if it were whole.
+            raise ChildProcessError(f"{script} stopped in the middle of its answer")
+
+    return Stream(body(), close)
 
 
 def _variables(script: str, environ: dict[str, Any]) -> dict[str, str]:

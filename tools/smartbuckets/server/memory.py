@@ -154,6 +154,8 @@ def _is_alike_for_all(bucket: Bucket) -> bool:
     """False if the page depends on the reader's address or on other files, or if it sends mail."""
     if bucket.kinds or any(bucket.outside(name) for name in FACTORED if name != "method_server"):
         return False
+    if bucket.survey.htaccess:
+        return False
     targets = [name[:-3] for name in rules.rule_files(bucket) if name.endswith(".tc")]
     found = (rule for target in targets for rule in rules.load(bucket, target))
     return not any(rule.where or "inform" in rule.values for rule in found)

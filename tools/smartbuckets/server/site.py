@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from smartbuckets.server import folders
@@ -12,6 +13,10 @@ from smartbuckets.server.memory import PageMemory
 from smartbuckets.stock import Stock
 from smartbuckets.tree import is_bucket, is_one_file, may_hold_buckets
 
+from bucketlib import Bucket, Request, pipeline
+from bucketlib.errors import BucketError
+from bucketlib.store.files import PRIVATE
+from bucketlib.store.names import RESERVED
 from bucketlib.web.links import SCRIPT
 
 Environ = dict[str, Any]
@@ -36,6 +41,8 @@ class Site:
         place, mount = self._find(path)
         rest = path[len(mount) :]
         is_file = is_one_file(place)
+        if rest == "/README.html" and is_bucket(place):
+            self._tidy(place)
         if not is_file and (rest in ("", "/README.html") or not is_bucket(place)):
             return folders.answer(place, rest, environ, start_response)
         prefix = environ.get("SCRIPT_NAME", "")
@@ -52,17 +59,30 @@ class Site:
             return self._memory.learn(environ, application, inner, start_response)
         return application(inner, start_response)
 
+    def _tidy(self, place: str) -> None:
+        """README.html is sent as a file, so a rule written by hand must first have its effect."""
+        if self._stock.matches(place):
+            with Bucket(place) as bucket, suppress(BucketError):
+                pipeline.tidy(bucket, Request({}))
+
     def _find(self, path: str) -> tuple[str, str]:
         """The deepest bucket on a path, or else its deepest folder; and the path that far."""
         place, mount = self.root, ""
         found = (place, mount) if is_bucket(place) else None
+        in_package = False
         for segment in path.split("/")[1:]:
             name = os.fsdecode(segment.encode("latin-1", "replace"))
             inner = f"{place}/{name}"
-            if not may_hold_buckets(name) or not (os.path.isdir(inner) or is_one_file(inner)):
+            if found and name.endswith(".pkg") and name not in RESERVED:
+                in_package, name = True, name.removesuffix(".pkg")
+            if not may_hold_buckets(name) or (in_package and name == PRIVATE):
+                break
+            if not (os.path.isdir(inner) or (is_one_file(inner) and not in_package)):
                 break
             place, mount = inner, f"{mount}/{segment}"
-            if is_bucket(place) or is_one_file(place):
+            # Uploads can give a folder in a package any name, but never a script.
+            has_script = not in_package or os.path.isfile(f"{place}/{SCRIPT}")
+            if (is_bucket(place) and has_script) or is_one_file(place):
                 found = place, mount
         return found or (place, mount)
 

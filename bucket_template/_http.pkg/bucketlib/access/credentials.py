@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bucketlib.errors import Forbidden, Unauthorized
 from bucketlib.text import decode, nfc
+from bucketlib.web import servers
 from bucketlib.web.request import Caller
 
 TYPE_CHECKING = False
@@ -22,7 +23,8 @@ def identify(store: Store, request: Request) -> Caller:
         or request.environ.get("REDIRECT_HTTP_AUTHORIZATION", "")
     )
     scheme, _, value = authorization.strip().partition(" ")
-    user, proof, share = "", "", None
+    user, proof, share, token_id = "", "", None, ""
+    vouched = _server_user(store, request)
     if link := request.get("share"):
         from bucketlib.access import tokens
 
@@ -34,28 +36,32 @@ def identify(store: Store, request: Request) -> Caller:
 
         if not (token := tokens.look_up(store, secret)):
             raise Unauthorized("the token is wrong, expired or withdrawn; ask for a new one")
-        user, proof = token.principal, "token"
+        user, proof, token_id = token.principal, "token", token.id
         share = (token.package, token.element) if token.package else share
-    elif user := _server_user(request):
+    elif user := vouched:
         proof = "server"
     elif user := _session_user(store, request):
         proof = "session"
     elif scheme.lower() == "basic":
         user = _basic_user(store, value, address)
         proof = "password" if user else "wrong"
-    return Caller(user, address, host, proof=proof, share=share)
+    caller = Caller(user, address, host, proof=proof, share=share)
+    caller.token, caller.vouched, caller.is_relayed = token_id, vouched, request.caller.is_relayed
+    if proof in ("session", "password") and store.survey.htaccess:
+        from bucketlib.access.principals import require_door
+
+        require_door(store, caller)
+    return caller
 
 
-def _server_user(request: Request) -> str:
-    """REMOTE_USER, if the server checked it.
-
-    nginx fills it from any `Authorization` header, unchecked, and never sets AUTH_TYPE itself.
-    """
-    environ = request.environ
-    doubtful = request.header("Authorization") or "nginx" in environ.get("SERVER_SOFTWARE", "")
-    if doubtful and not environ.get("AUTH_TYPE"):
+def _server_user(store: Store, request: Request) -> str:
+    """REMOTE_USER, if the server checked it, or an owner has said that this server does."""
+    setting = store.preferences["remote_user"].lower()
+    if setting not in ("on", "yes") and not (
+        setting == "auto" and servers.has_checked_user(request)
+    ):
         return ""
-    return nfc(decode(environ.get("REMOTE_USER", "").encode("latin-1", "replace")))
+    return nfc(decode(request.environ.get("REMOTE_USER", "").encode("latin-1", "replace")))
 
 
 def _session_user(store: Store, request: Request) -> str:
@@ -70,10 +76,10 @@ def _session_user(store: Store, request: Request) -> str:
 def _basic_user(store: Store, value: str, address: str) -> str:
     import base64
 
-    from bucketlib.access.principals import authenticate
+    from bucketlib.access.principals import sign_in
 
     try:
         name, _, password = decode(base64.b64decode(value)).partition(":")
     except ValueError:
         return ""
-    return nfc(name) if authenticate(store, nfc(name), password, address) else ""
+    return sign_in(store, nfc(name), password, address)

@@ -5,7 +5,16 @@ from __future__ import annotations
 from bucketlib.access.gate import Gate
 from bucketlib.errors import BucketError
 from bucketlib.store.names import is_passive
-from bucketlib.store.store import FATE, TABLES, hidden_path
+from bucketlib.store.store import (
+    FATE,
+    FORMAT_FILE,
+    GROUP_TABLES,
+    GUARDED_FORMAT,
+    TABLES,
+    dump_table,
+    hidden_path,
+)
+from bucketlib.store.survey import Survey
 from bucketlib.web.request import Caller
 
 TYPE_CHECKING = False
@@ -47,13 +56,21 @@ class Exposure:
             return False
         return all(self.anybody.may_read(p.name, name) for p in packages for name in p.elements)
 
+    def server_files(self) -> list[str]:
+        """The password and group files that Apache is told to read at their plain paths."""
+        guards = self.anybody.guards
+        return guards.logins.server_files() if guards else []
+
     def exposed(self) -> Iterator[tuple[str, str]]:
         """Package and name of each file that is plain and should not be."""
+        for_server = self.server_files()
+        return (pair for pair in self._not_public() if "/".join(pair) not in for_server)
+
+    def _not_public(self) -> Iterator[tuple[str, str]]:
         store = self.store
-        for package in store.folders():
-            for name in store.files.walk(package):
-                if not self.may_be_plain(package, name) and not self._is_signpost(name):
-                    yield package, name
+        survey = Survey(store.files) if store.files.pending else store.survey
+        for package, names in survey.plain.items():
+            yield from ((package, name) for name in names if not self.may_be_plain(package, name))
         yield from (("_tc.pkg", name) for name in store.files.list("_tc.pkg") if _is_table(name))
         for package in ("_log.pkg", "_state.pkg"):
             yield from ((package, n) for n in store.files.walk(package) if n not in _ALWAYS_PLAIN)
@@ -61,20 +78,71 @@ class Exposure:
             if name != ".htaccess" and not (name.endswith(".bib") and self.record_may_be_plain()):
                 yield "_md.pkg", name
 
-    def _is_signpost(self, name: str) -> bool:
-        """The redirect that a moved bucket leaves in place of a package."""
-        return name == ".htaccess" and self.store.files.read(FATE) == b"moved"
+    def needs_guarded_format(self) -> bool:
+        """Whether the code of format 1 would open what this bucket keeps closed."""
+        store, guards = self.store, self.anybody.guards
+        if store.files.stat(FATE):
+            return False
+        has_guards = guards is not None and any(file.restricts for file in guards.files)
+        return has_guards or any(".pkg" in folder for folder in store.survey.nested)
+
+    def mark_format(self, change: Transaction) -> None:
+        if self.needs_guarded_format():
+            change.write(FORMAT_FILE, f"{GUARDED_FORMAT}\n".encode())
 
     def hide(self, change: Transaction) -> None:
         """Move every exposed file into its package's room."""
+        guards = self.anybody.guards
+        if guards and guards.logins.is_ignored:
+            guards.logins.hide(change)
         for package, name in list(self.exposed()):
             plain, hidden = f"{package}/{name}", hidden_path(package, name)
             if package == "_tc.pkg" and name in TABLES:
-                change.write_table(name, self.store.own_table(name))
+                self._hide_table(change, name)
                 continue
             if self.store.files.stat(hidden):
                 change.set_aside(hidden)
             change.move(plain, hidden)
+
+    def _hide_table(self, change: Transaction, name: str) -> None:
+        """Merge what was put in by hand. Lines that mean nothing stay, for `lint` to name."""
+        data = dump_table(self.store.own_table(name), ":" if name == "passwd" else ": ")
+        if name in GROUP_TABLES:
+            from bucketlib.store.groups import parse_groups
+
+            unread = parse_groups(self.store.files.read(f"_tc.pkg/{name}") or b"")[1]
+            data = "".join(line + "\n" for line in unread.values()).encode() + data
+        change.write_secret("_tc.pkg", name, data)
+
+    def closed_mark(self) -> bytes:
+        """A line that changes whenever anybody may see less, or more; empty if all is open.
+
+        README.html ends with it, so a request can tell cheaply that a rule was written by hand.
+        """
+        anybody = self.anybody
+        if not (self.description_is_public() and anybody.allows("display")):
+            return b"<!-- closed: all -->\n"
+        if anybody.is_unrestricted("display"):
+            return b""
+        try:
+            packages = self.store.record.packages.values()
+        except BucketError:
+            return b""
+        names = ((package.name, name) for package in packages for name in package.elements)
+        closed = "\n".join("/".join(pair) for pair in names if not anybody.may_read(*pair))
+        # Not hashlib, whose import would add a tenth to the cost of a landing page.
+        number = int.from_bytes(closed.encode("utf-8", "replace"), "big") % (2**61 - 2373)
+        return b"<!-- closed: %x -->\n" % number if closed else b""
+
+    def readme_is_too_open(self) -> bool:
+        """Whether README.html was written before something was closed."""
+        mark = self.closed_mark()
+        opened = self.store.files.open("README.html") if mark else None
+        if opened is None:
+            return False
+        with opened[0] as file:
+            file.seek(max(0, opened[1] - len(mark)))
+            return file.read() != mark
 
     def reveal(self, change: Transaction) -> None:
         """Move what anybody may read to its plain path, where it outlives the code."""

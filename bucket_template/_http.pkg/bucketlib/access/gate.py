@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from bucketlib.access.rules import Rule, load, split_values
-from bucketlib.errors import BucketError, Forbidden, Unauthorized
+from bucketlib.access.rules import Rule, load, split_values, unquoted
+from bucketlib.errors import BadRequest, BucketError, Forbidden, Unauthorized
 from bucketlib.record.record import Element, Package, Record
-from bucketlib.store.names import RESERVED, element_name, package_name
+from bucketlib.store.names import (
+    RESERVED,
+    element_name,
+    is_in_a_room,
+    package_name,
+    why_not_content,
+    without_dropped_endings,
+)
 from bucketlib.text import fold
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from bucketlib.access.guards import Guard, Guards
     from bucketlib.store.store import Store
     from bucketlib.web.request import Caller, Request
 
@@ -22,22 +30,64 @@ FOR_EVER = "9999-12-31"
 _SHARED = ("display", "get_element", "get_package", "list_elements", "list_revisions", "pack")
 #: These act on the whole bucket, so a `pkg_name` must not bring them under a narrower rule.
 _UNSCOPED = (
-    "_method _tc _principal _principals _owner _owners _bucket _preference _state _version"
-    " _metadata _log _logs _tokens _source delete_token lint"
+    " add_method delete_method add_tc delete_tc list_tc add_principal delete_principal"
+    " list_principals add_owner delete_owner list_owners copy_bucket move_bucket delete_bucket"
+    " get_preference set_preference get_state set_state set_version set_metadata get_log"
+    " delete_log list_logs list_tokens delete_token list_source lint history delete_history"
+    " bcs_convert_metadata add_source delete_source "
 )
+_ON_A_PACKAGE = ("add_package", "delete_package", "get_package")
+#: Methods that change nothing and take no upload. They are open wherever no rule says otherwise.
+READS = [
+    "display",
+    "id",
+    "version",
+    "metadata",
+    "list_methods",
+    "list_source",
+    "list_elements",
+    "list_revisions",
+    "pack",
+    "get_package",
+    "get_element",
+    "stats",
+    "linkset",
+    "help",
+]
+
+
+class ForOwners(Rule):
+    """A rule that stands in no file."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__("", 0)
+        self.add("group", OWNERS)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+PRIVATE_FILE = ForOwners("a password file, another bucket's secret, or litter put in by hand")
+UNMENTIONED = ForOwners("no rule says who may call this method")
+
+
+def is_scoped(method: str) -> bool:
+    """Whether a rule with `package:` can cover a call of this method."""
+    return f" {method} " not in _UNSCOPED
 
 
 def target_of(request: Request) -> tuple[str, str]:
     """The package and the element that a request is about, checked; either may be empty."""
     method = request.method
-    if method.endswith(tuple(_UNSCOPED.split())):
+    if not is_scoped(method):
         return "", ""
     if method in ("pack", "unpack"):
         whole = request.get("type", "package").lower() != "package"
         package, element = "" if whole else request.get("name") or request.get("pkg_name"), ""
     else:
         package = request.get("pkg_name")
-        element = "" if method.endswith("_package") else request.get("element_name")
+        element = "" if method in _ON_A_PACKAGE else request.get("element_name")
     return package and package_name(package), element and element_name(element)
 
 
@@ -53,12 +103,76 @@ class Gate:
     def rules(self, method: str, package: str = "", element: str = "") -> list[Rule]:
         """The rules that cover a call, in the order in which they are checked."""
         index, own, default = self._rules_for(method)
-        if not (index or own or default):
+        found = []
+        if index or own or default:
+            own = [rule for rule in own if rule.covers(package, element)]
+            if not any(rule.restricts for rule in own):
+                own += [rule for rule in default if rule.covers(package, element)]
+            found = [rule for rule in index if rule.covers(package, element)] + own
+        if method not in READS and not any(rule.restricts for rule in found):
+            found += self._unless_opened(method)
+        if self.guards:
+            found = self._guarding(self.guards, method, package, element) + found
+        if method == "display" and element and self.is_private(package, element):
+            found.append(PRIVATE_FILE)
+        return found
+
+    def _unless_opened(self, method: str) -> list[Rule]:
+        """A default.tc that was emptied, narrowed or has lapsed must not open every method."""
+        if any(method in rule.values.get("except", ()) for rule in load(self.store, "default")):
             return []
-        own = [rule for rule in own if rule.covers(package, element)]
-        if not any(rule.restricts for rule in own):
-            own += [rule for rule in default if rule.covers(package, element)]
-        return [rule for rule in index if rule.covers(package, element)] + own
+        kinds = getattr(self.store, "kinds", {}).values()
+        is_public = any(method in kind.get("public", "").split() for kind in kinds)
+        return [] if is_public else [UNMENTIONED]
+
+    @property
+    def guards(self) -> Guards | None:
+        """The bucket's `.htaccess` files. Most have none, and are spared the import."""
+        if not self.store.survey.htaccess:
+            return None
+        from bucketlib.access.guards import guards_of
+
+        return guards_of(self.store)
+
+    def _guarding(self, guards: Guards, method: str, package: str, element: str) -> list[Rule]:
+        found = [guards.of("index.cgi")]
+        if method == "display" and package and package not in RESERVED:
+            guard = guards.of(f"{package}/{element}")
+            if not (guard and guard.is_blanket and self._has_readers(package, element)):
+                found.append(guard)
+        return [guard for guard in found if guard]
+
+    def _has_readers(self, package: str, element: str) -> bool:
+        """Whether display.tc names a package and who may read it. In the published design
+        "deny from all" says only that readers must go through the script."""
+        return any(
+            rule.packages and (rule.who or rule.where) and rule.covers(package, element)
+            for rule in self._rules_for("display")[1]
+        )
+
+    def is_private(self, package: str, element: str) -> bool:
+        """Whether a file is for owners alone, whatever the rules say."""
+        if package in RESERVED:
+            return False
+        if is_in_a_room(element):
+            return True
+        if self.guards and fold(f"{package}/{element}") in map(
+            fold, self.guards.logins.own_files()
+        ):
+            return True
+        is_odd = why_not_content(element) or f"/{element}".endswith("/.htaccess")
+        return bool(is_odd) and not self._is_listed(package, element)
+
+    def _is_listed(self, package: str, element: str) -> bool:
+        try:
+            listed = self.store.record.packages.get(package)
+        except BucketError:
+            return False
+        return listed is not None and element in listed.elements
+
+    def may_list(self, package: str, element: str) -> bool:
+        """A locked element shows its name, unless the name itself is a secret."""
+        return not self.is_private(package, element) or self.is_owner
 
     def _rules_for(self, method: str) -> list[list[Rule]]:
         if method not in self._in_force:
@@ -70,20 +184,39 @@ class Gate:
 
     def is_unrestricted(self, method: str) -> bool:
         """Whether the caller may call a method on anything at all."""
-        return self.caller.trusted or not any(
-            self.refusal_by(rule) for rules in self._rules_for(method) for rule in rules
-        )
+        if self.caller.trusted:
+            return True
+        if self.store.lists_rooms or (self.guards and any(f.restricts for f in self.guards.files)):
+            return False
+        return not any(self.refusal_by(rule) for rules in self._rules_for(method) for rule in rules)
 
     def refusal(self, method: str, package: str = "", element: str = "") -> BucketError | None:
         """Why a call is refused, or None. Signing in is asked for only where it could help."""
-        if self.caller.trusted or (method in _SHARED and self._is_shared(package, element)):
+        if self.caller.trusted:
             return None
+        rules = self.rules(method, package, element)
+        if method in _SHARED and self._is_shared(package, element):
+            # Apache would let no share link past the guard of the script either.
+            rules = [r for r in rules if r is PRIVATE_FILE or getattr(r, "is_script", False)]
         first = None
-        for rule in self.rules(method, package, element):
+        for rule in rules:
             if isinstance(refusal := self.refusal_by(rule), Forbidden):
                 return refusal
             first = first or refusal
         return first
+
+    def door_refusal(self) -> BucketError | None:
+        """What `restricted/.htaccess` has against signing in."""
+        if self.caller.trusted or not self.guards:
+            return None
+        has_own = any(file.folder == "restricted" for file in self.guards.files)
+        guard = self.guards.of("restricted/index.cgi") if has_own else None
+        return self.refusal_by(guard) if guard else None
+
+    def names(self, method: str, package: str = "", element: str = "") -> bool:
+        """Whether the rules would let this caller make a call, from the right place."""
+        rules = (r for r in self.rules(method, package, element) if r.values and r.restricts)
+        return all(any(self._is(*pair) for pair in r.who) if r.who else r.where for r in rules)
 
     def allows(self, method: str, package: str = "", element: str = "") -> bool:
         return self.refusal(method, package, element) is None
@@ -127,6 +260,8 @@ class Gate:
             shown = record.packages[package.name] = Package(package.label)
             shown.fields = package.fields
             for name, element in package.elements.items():
+                if not self.may_list(package.name, name):
+                    continue
                 if not self.may_read(package.name, name):
                     fields = [field for field in element.fields if field[0] in ("TITLE", "FILE")]
                     element = Element(name, element.bare)
@@ -151,6 +286,16 @@ class Gate:
         self.require(request.method, package, element)
         if package in RESERVED:
             self.require_owner(f"use the reserved package {package}")
+        if without_dropped_endings(element) != element and not self._has(package, element):
+            raise BadRequest(
+                f"a part of the element name {element[:120]!r} ends with a dot or a space,"
+                " which some disks drop; choose another name"
+            )
+
+    def _has(self, package: str, name: str) -> bool:
+        """Whether the record lists an element or a folder of exactly this name."""
+        listed = self.store.record.packages.get(package)
+        return listed is not None and bool(listed.within(name))
 
     def refusal_by(self, rule: Rule) -> BucketError | None:
         """What one rule has against the caller."""
@@ -161,6 +306,8 @@ class Gate:
     def _judge(self, rule: Rule) -> BucketError | None:
         if rule.fault:
             return Forbidden(f"{rule} cannot be read, so it refuses everybody: {rule.fault}")
+        if not rule.values:
+            return self._judge_guard(rule)  # type: ignore[arg-type]
         if not rule.restricts:
             return None
         until = f" until {rule.until}" if rule.until not in ("", FOR_EVER) else ""
@@ -169,15 +316,33 @@ class Gate:
                 return Forbidden(f"this is under embargo{until}")
             return Forbidden(f"{rule.file} closes this to everybody; an owner can change that rule")
         if rule.where and not any(self._is_at(*pair) for pair in rule.where):
-            return Forbidden(f"this is restricted{until} to certain networks, and yours is not one")
+            return self._out_of_place(f"this is restricted{until} to certain networks")
         if not rule.who or any(self._is(*pair) for pair in rule.who):
             return None
         if self.caller.user:
             return Forbidden(f"this is restricted{until}, and not open to {self.caller.user}")
         return Unauthorized(f"this is restricted{until}; sign in, or send a token")
 
+    def _judge_guard(self, guard: Guard) -> BucketError | None:
+        self.store.asked_where = self.store.asked_where or bool(self.caller.address)
+        return guard.refusal(self.caller, self._host_name() if guard.asks_host else "")
+
+    def _out_of_place(self, text: str) -> Forbidden:
+        if self.caller.is_relayed:
+            return Forbidden(
+                f"{text}, and a proxy hides yours; an owner can set the preference trusted_proxy"
+            )
+        return Forbidden(f"{text}, and yours is not one")
+
+    def _host_name(self) -> str:
+        if self._host is None:
+            from bucketlib.access import places
+
+            self._host = self.caller.host or places.confirmed_host(self.caller.address)
+        return self._host
+
     def _members(self, table: str, group: str) -> list[str]:
-        return split_values(self.store.table(table).get(group, "").partition(" #")[0])
+        return [unquoted(name) for name in split_values(self.store.table(table).get(group, ""))]
 
     def _is(self, directive: str, value: str) -> bool:
         user = self.caller.user
@@ -186,16 +351,14 @@ class Gate:
         )
 
     def _is_at(self, directive: str, value: str) -> bool:
-        if not (self.caller.address or self.caller.host):
+        if self.caller.is_relayed or not (self.caller.address or self.caller.host):
             return False
         from bucketlib.access import places
 
+        self.store.asked_where = True
+
         patterns = self._members(directive, value) if directive.endswith("_group") else [value]
-        name = self.caller.address
-        if directive.startswith("host"):
-            if self._host is None:
-                self._host = self.caller.host or places.confirmed_host(name)
-            name = self._host
+        name = self._host_name() if directive.startswith("host") else self.caller.address
         return any(places.matches(pattern, name) for pattern in patterns)
 
     def _is_shared(self, package: str, element: str) -> bool:

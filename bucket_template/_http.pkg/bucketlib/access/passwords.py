@@ -13,6 +13,9 @@ from bucketlib.errors import BadRequest
 ROUNDS = 600_000
 _MOST_ROUNDS = 10_000_000
 _MOST_MEMORY = 256 << 20
+_LONGEST_FOR_MD5 = 1024
+_MD5_ORDER = (12, 6, 0, 13, 7, 1, 14, 8, 2, 15, 9, 3, 5, 10, 4, 11)
+_CRYPT_DIGITS = b"./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _CRYPT_SPACE = 1 << 18  # more than any libcrypt's `struct crypt_data`
 
 
@@ -41,13 +44,18 @@ def check_hash(stored: str) -> None:
             raise ValueError("it is not a whole password hash")
     except ValueError as error:
         raise BadRequest(
-            f"epasswd cannot be used: {error}. Give a $pbkdf2-sha256$, $scrypt$ or crypt(3) hash,"
-            " or send passwd"
+            f"epasswd cannot be used: {error}. Give a $pbkdf2-sha256$, $scrypt$, htpasswd or"
+            " crypt(3) hash, or send passwd"
         ) from None
 
 
 def _pair(password: str, stored: str) -> tuple[bytes, bytes]:
     """The hash of a password under the stored settings, and the stored hash."""
+    if stored.startswith(("$apr1$", "$1$")):
+        return _md5_crypt(password.encode(), stored), stored.encode()
+    if stored.startswith("{SHA}"):  # htpasswd -s
+        digest = hashlib.sha1(password.encode(), usedforsecurity=False).digest()
+        return b"{SHA}" + base64.b64encode(digest), stored.encode()
     if not stored.startswith(("$pbkdf2-sha256$", "$scrypt$")):
         return _crypt(password, stored), stored.encode()
     try:
@@ -66,6 +74,29 @@ def _pair(password: str, stored: str) -> tuple[bytes, bytes]:
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
         raise ValueError("it is malformed, or costs more than this host can compute") from None
     return computed, expected
+
+
+def _md5_crypt(password: bytes, stored: str) -> bytes:
+    """What plain `htpasswd` writes. It is Apache's own variant, so libcrypt does not know it."""
+    _, scheme, salt_text = stored.split("$")[:3]
+    prefix, salt = f"${scheme}$".encode(), salt_text[:8].encode()
+    if len(password) > _LONGEST_FOR_MD5:
+        raise ValueError("htpasswd takes no password so long")
+
+    def md5(data: bytes) -> bytes:
+        return hashlib.md5(data, usedforsecurity=False).digest()
+
+    size = len(password)
+    filler = (md5(password + salt + password) * (size // 16 + 1))[:size]
+    by_bit = [b"\0" if size >> bit & 1 else password[:1] for bit in range(size.bit_length())]
+    digest = md5(password + prefix + salt + filler + b"".join(by_bit))
+    for turn in range(1000):
+        first, last = (password, digest) if turn % 2 else (digest, password)
+        middle = (salt if turn % 3 else b"") + (password if turn % 7 else b"")
+        digest = md5(first + middle + last)
+    number = int.from_bytes(bytes(digest[at] for at in _MD5_ORDER), "little")
+    text = bytes(_CRYPT_DIGITS[number >> shift & 63] for shift in range(0, 128, 6))
+    return prefix + salt + b"$" + text
 
 
 def _crypt(password: str, stored: str) -> bytes:

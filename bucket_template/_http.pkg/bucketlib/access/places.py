@@ -10,8 +10,8 @@ from fnmatch import fnmatchcase
 def check_pattern(pattern: str) -> None:
     """Raise `ValueError` for a pattern that cannot be read."""
     try:
-        if _is_regex(pattern):
-            re.compile(pattern[1:-1])
+        if regex := _regex(pattern):
+            re.compile(regex)
         elif "/" in pattern:
             ipaddress.ip_network(pattern, strict=False)
     except (re.error, ValueError, OverflowError, RecursionError) as error:
@@ -24,17 +24,35 @@ def matches(pattern: str, name: str) -> bool:
     if not name:
         return False
     try:
-        if _is_regex(pattern):
-            return re.fullmatch(pattern[1:-1], name, re.IGNORECASE) is not None
+        if regex := _regex(pattern):
+            return re.fullmatch(regex, name, re.IGNORECASE) is not None
         if "/" in pattern or (":" in pattern and not set(pattern) & set("*?[")):
             return ipaddress.ip_address(name) in ipaddress.ip_network(pattern, strict=False)
     except (re.error, ValueError):
         return False
+    if re.fullmatch(r"(\d{1,3}\.){1,3}|\d{1,3}(\.\d{1,3}){1,2}", pattern):
+        pattern = pattern.rstrip(".") + ".*"  # 128.155, as Apache has it
+    elif pattern.startswith("."):
+        pattern = "*" + pattern
     return fnmatchcase(name.lower().rstrip("."), pattern.lower().rstrip("."))
 
 
-def _is_regex(pattern: str) -> bool:
-    return len(pattern) > 2 and pattern[0] == pattern[-1] == "/"
+def _regex(pattern: str) -> str:
+    """What stands between slashes. No glob has a backslash, so that marks a regex too."""
+    if len(pattern) > 2 and pattern[0] == pattern[-1] == "/":
+        return pattern[1:-1]
+    return pattern if "\\" in pattern else ""
+
+
+def could_be_address(pattern: str) -> bool:
+    """False for a pattern that no address matches, such as a host name or a range with a dash."""
+    if _regex(pattern) or "/" in pattern:
+        return True
+    if ":" in pattern:
+        return re.fullmatch(r"[0-9A-Fa-f:.*?\[\]-]+", pattern) is not None
+    parts = re.sub(r"\[[^\]]*\]", "?", pattern).rstrip(".").split(".")
+    is_octet = (re.fullmatch(r"[\d*?]+", p) and not (p.isdigit() and int(p) > 255) for p in parts)
+    return len(parts) <= 4 and all(is_octet)
 
 
 def confirmed_host(address: str) -> str:

@@ -6,16 +6,17 @@ import hashlib
 import os
 import time
 
-from bucketlib.access import passwords
-from bucketlib.access.gate import OWNERS
-from bucketlib.access.rules import split_values
+from bucketlib.access import passwords, tokens
+from bucketlib.access.gate import OWNERS, Gate
+from bucketlib.access.rules import split_values, unquoted
 from bucketlib.errors import BadRequest, Conflict, NotFound, Unavailable
 from bucketlib.store.disk import Disk
 from bucketlib.store.files import INTERNAL
 from bucketlib.store.lock import held
 from bucketlib.store.store import Store
 from bucketlib.store.transaction import Transaction
-from bucketlib.text import nfc
+from bucketlib.text import nfc, some
+from bucketlib.web.request import Caller
 
 SESSION_KEY = f"_tc.pkg/{INTERNAL}/session-key"
 FAILURES = f"_tc.pkg/{INTERNAL}/failures"
@@ -38,14 +39,22 @@ def password_hash(store: Store, name: str) -> str:
     return store.table("passwd").get(name, "").partition(":")[0].partition(" ")[0]
 
 
+def other_hashes(store: Store, name: str) -> list[tuple[str, str]]:
+    """The realm and hash of a name in each password file that an `.htaccess` names."""
+    guards = Gate(store, Caller()).guards
+    return guards.logins.entries(name) if guards else []
+
+
 def members(store: Store, group: str) -> list[str]:
-    return split_values(store.table("group").get(group, "").partition(" #")[0])
+    return [unquoted(name) for name in split_values(store.table("group").get(group, ""))]
 
 
 def is_known(store: Store, name: str) -> bool:
     """Whether a name already has a password or a group, and so rights that could be taken over."""
     groups = store.table("group")
-    return name in store.table("passwd") or any(name in members(store, group) for group in groups)
+    if name in store.table("passwd") or other_hashes(store, name):
+        return True
+    return any(name in members(store, group) for group in groups)
 
 
 def set_entry(change: Transaction, table: str, name: str, value: str | None) -> None:
@@ -65,6 +74,15 @@ def add(change: Transaction, name: str, hashed: str) -> None:
     set_entry(change, "passwd", principal_name(name), hashed)
     if not change.folder.stat(SESSION_KEY):
         change.write(SESSION_KEY, os.urandom(32).hex().encode())
+    for _, other in other_hashes(change.store, name):
+        if other != hashed:
+            _note_other_password(change.store, name)
+        elif hashed.startswith(("$pbkdf2", "$scrypt")):
+            change.store.notes.append("Apache cannot check this hash; give epasswd from htpasswd")
+
+
+def _note_other_password(store: Store, name: str) -> None:
+    store.notes.append(f"{name} also has a password in an AuthUserFile, and that one still works")
 
 
 def delete(change: Transaction, name: str) -> None:
@@ -72,16 +90,37 @@ def delete(change: Transaction, name: str) -> None:
     store = change.store
     if name not in store.table("passwd"):
         raise NotFound(f"there is no principal {name}; list_principals shows them")
+    was_owner = name in members(store, OWNERS)
     set_entry(change, "passwd", name, None)
     groups = {group: split_values(line) for group, line in store.own_table("group").items()}
-    if any(name in names for names in groups.values()):
-        left = {group: " ".join(n for n in names if n != name) for group, names in groups.items()}
+    if any(name in map(unquoted, names) for names in groups.values()):
+        left = {g: " ".join(n for n in names if unquoted(n) != name) for g, names in groups.items()}
         change.write_table("group", left)
-    from bucketlib.access import tokens
+    end_tokens(change, name, own_too=True)
+    if other_hashes(store, name):
+        _note_other_password(store, name)
+    if any(name in members(store, group) for group in store.table("group")):
+        store.notes.append(f"{name} is still in the factored-out group file; change it there")
+    if was_owner:
+        note_if_ownerless(store)
 
-    for token in tokens.listing(store):
-        if name in (token.principal, token.issuer):
+
+def end_tokens(change: Transaction, name: str, own_too: bool) -> None:
+    """Withdraw the share links and tokens that somebody made for others, and perhaps their own."""
+    ended = []
+    for token in tokens.listing(change.store):
+        is_own = token.principal == name
+        if own_too if is_own else token.issuer == name:
             tokens.revoke(change, token.id)
+            if not is_own:
+                ended.append(f"{token.id} for {token.principal or token.package}")
+    if ended:
+        change.store.notes.append(f"withdrew what {name} had issued: {some(ended)}")
+
+
+def note_if_ownerless(store: Store) -> None:
+    if not members(store, OWNERS):
+        store.notes.append("no owner is left, so only the command line can change this bucket")
 
 
 def set_owner(change: Transaction, name: str, is_owner: bool) -> None:
@@ -92,10 +131,31 @@ def set_owner(change: Transaction, name: str, is_owner: bool) -> None:
     if is_owner != (name in owners):
         owners = [*owners, name] if is_owner else [owner for owner in owners if owner != name]
         set_entry(change, "group", OWNERS, " ".join(owners))
+    if not is_owner:
+        end_tokens(change, name, own_too=False)
+        note_if_ownerless(change.store)
+
+
+def require_door(store: Store, caller: Caller) -> None:
+    """A password from the file of `restricted/.htaccess` is good only as far as that says."""
+    gate = Gate(store, caller)
+    guard = gate.guards and gate.guards.of("restricted/index.cgi")
+    if gate.guards and guard and not password_hash(store, caller.user):
+        is_from_door = caller.user in gate.guards.logins.hashes(guard.user_file)
+        if is_from_door and (refusal := gate.door_refusal()):
+            raise refusal
 
 
 def authenticate(store: Store, name: str, password: str, address: str) -> bool:
-    """Check a password. After wrong ones, tries for that name and address queue and wait."""
+    """Whether a password is that of a principal of the whole bucket."""
+    return bool(name) and sign_in(store, name, password, address) == name
+
+
+def sign_in(store: Store, name: str, password: str, address: str) -> str:
+    """Who a name and password show the caller to be, or "".
+
+    After wrong ones, tries for that name and address queue and wait.
+    """
     slot = hashlib.sha256(f"{address} {name}".encode("utf-8", "replace")).hexdigest()[:3]
     path = f"{FAILURES}/{slot}"
     count, last = store.files.stat(path) or (0, 0.0)
@@ -105,10 +165,8 @@ def authenticate(store: Store, name: str, password: str, address: str) -> bool:
                 time.sleep(min(0.25 * 2 ** min(count - _FREE_TRIES, 8), _LONGEST_WAIT))
         except OSError:
             pass
-    stored = password_hash(store, name)
-    if not stored:
-        passwords.hash_password(password)  # so that timing does not tell which names exist
-    correct = bool(stored) and passwords.verify(password, stored)
+    user = _verified(store, name, password)
+    correct = bool(user)
     try:
         if count and (correct or time.time() - last >= _FORGET_AFTER):
             os.truncate(store.folder.places(path)[0], 0)
@@ -117,4 +175,18 @@ def authenticate(store: Store, name: str, password: str, address: str) -> bool:
     except (OSError, Unavailable):
         if not correct:
             time.sleep(1)  # a read-only bucket cannot count
-    return correct
+    return user
+
+
+def _verified(store: Store, name: str, password: str) -> str:
+    own, others = password_hash(store, name), other_hashes(store, name)
+    if not (own or others):
+        passwords.hash_password(password)  # so that timing does not tell which names exist
+    if own and passwords.verify(password, own):
+        return name
+    realms = [realm for realm, hashed in others if passwords.verify(password, hashed)]
+    if not realms or " (" in name:
+        return ""
+    from bucketlib.access.logins import join_user
+
+    return join_user(name, realms)

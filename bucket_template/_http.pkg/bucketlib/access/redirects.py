@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from bucketlib.errors import Gone, Unavailable
 from bucketlib.text import decode, nfc
-from bucketlib.web.links import query_string
+from bucketlib.web.links import SCRIPT, query_string
 from bucketlib.web.request import Request
 from bucketlib.web.response import Response
-from bucketlib.web.wire import parse_query, quote
+from bucketlib.web.wire import parse_query, quote, unquote
 
 _STATUSES = {"permanent": 301, "temp": 302, "seeother": 303, "gone": 410}
 _STATUSES.update({str(status): status for status in (301, 302, 303, 307, 308, 410)})
@@ -45,13 +45,14 @@ def parse(data: bytes) -> list[Redirect]:
         words = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
         if words and not words[0].startswith("#"):
             try:
-                found.append(_line(words[0].lower(), words[1:]))
+                found.append(parse_line(words[0].lower(), words[1:]))
             except (ValueError, re.error, OverflowError, RecursionError) as error:
                 raise ValueError(f"_tc.pkg/redirects:{number}: {error}") from None
     return found
 
 
-def _line(directive: str, words: list[str]) -> Redirect:
+def parse_line(directive: str, words: list[str]) -> Redirect:
+    """One line, from its lower-case directive and the words after that."""
     if directive in _SHORTHANDS:
         directive, words = "redirect", [_SHORTHANDS[directive], *words]
     if directive not in ("redirect", "redirectmatch"):
@@ -79,27 +80,67 @@ def follow(data: bytes, request: Request, package: str, element: str) -> Respons
         lines = parse(data)
     except ValueError as error:
         raise Unavailable(f"{error}. An owner must correct the file") from None
-    dropped: tuple[str, ...] = ()
-    path = "/"
-    if request.method in ("display", "get_element") and package:
-        path = f"/{package}/{element}".rstrip("/")
-        dropped = ("method", "pkg_name", "element_name")
-    elif request.path and not request.path.startswith("/restricted"):
-        path = request.path
+    path = _path_of(request, package, element)
     for line in lines:
         target = line.apply(path)
-        if target is None:
-            continue
-        if line.status == 410:
-            raise Gone("this was removed for good")
-        links = request.links
-        if target.startswith("/"):
-            bare = target == "/" or target.startswith("/?")
-            target = links.absolute(links.home + target[1:] if bare else links.script + target)
-        pairs = parse_query(request.query.encode("latin-1", "replace"))
-        kept = [(n, v.decode("utf-8", "replace")) for n, v in pairs if n not in dropped]
-        if kept and "?" not in target:
-            target += "?" + query_string(kept)
-        status = _KEEPS_THE_BODY.get(line.status) if request.verb == "POST" else None
-        return Response.redirect(target, status or line.status)
+        if target is not None:
+            return _answer(line, _in_bucket(request, target), request, package)
     return None
+
+
+def follow_htaccess(
+    lines: list[tuple[str, Redirect]], request: Request, package: str, element: str
+) -> Response | None:
+    """The same for the lines of `.htaccess` files, each with its folder, the deepest first.
+
+    Their paths begin at the server's top. A line for either form of an element's URL holds for
+    both, and so does one whose path begins with the package.
+    """
+    path, links = _path_of(request, package, element), request.links
+    folder = unquote(links.folder.encode()).decode("utf-8", "replace").rstrip("/")
+    forms = [folder + path, f"{folder}/{SCRIPT}{path}".rstrip("/")]
+    for home, line in lines:
+        if home and not f"{path}/".startswith(f"/{home}/"):
+            continue
+        text = line.pattern if isinstance(line.pattern, str) else line.pattern.pattern
+        is_relative = bool(re.match(r"\^?/[^/]+\.pkg", text))
+        for form in [*forms, path] if is_relative else forms:
+            target = line.apply(form)
+            if target is None:
+                continue
+            inner = target.removeprefix(links.folder.rstrip("/"))
+            if re.match(r"/[^/]+\.pkg(/|$)", inner):
+                target = _in_bucket(request, inner)  # the file may have no plain path
+            return _answer(line, links.absolute(target), request, package)
+    return None
+
+
+def _asks_for_content(request: Request, package: str) -> bool:
+    return request.method in ("display", "get_element") and bool(package)
+
+
+def _path_of(request: Request, package: str, element: str) -> str:
+    if _asks_for_content(request, package):
+        return f"/{package}/{element}".rstrip("/")
+    return request.path if request.path and not request.path.startswith("/restricted") else "/"
+
+
+def _in_bucket(request: Request, target: str) -> str:
+    """The URL that a path within the bucket stands for. A whole URL stays as it is."""
+    if not target.startswith("/"):
+        return target
+    links = request.links
+    bare = target == "/" or target.startswith("/?")
+    return links.absolute(links.home + target[1:] if bare else links.script + target)
+
+
+def _answer(line: Redirect, target: str, request: Request, package: str) -> Response:
+    if line.status == 410:
+        raise Gone("this was removed for good")
+    dropped = ("method", "pkg_name", "element_name") if _asks_for_content(request, package) else ()
+    pairs = parse_query(request.query.encode("latin-1", "replace"))
+    kept = [(n, v.decode("utf-8", "replace")) for n, v in pairs if n not in dropped]
+    if kept and "?" not in target:
+        target += "?" + query_string(kept)
+    status = _KEEPS_THE_BODY.get(line.status) if request.verb == "POST" else None
+    return Response.redirect(target, status or line.status)

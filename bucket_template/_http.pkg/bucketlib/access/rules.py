@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 
 from bucketlib.store.files import Folder
+from bucketlib.store.names import without_dropped_endings
 from bucketlib.text import decode, fold
 
 TYPE_CHECKING = False
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 WHO = ("user", "group")
 WHERE = ("host", "host_group", "addr", "addr_group")
 DIRECTIVES = (*WHO, *WHERE, "package", "element", "inform", "until", "except")
+EMPTIED = "it was emptied; put its text back from `history`, or delete it to lift its rules"
+#: Word processors and phones curl them.
+_QUOTES = "\"'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
 
 
 class Rule:
@@ -27,6 +31,9 @@ class Rule:
         self.where: list[tuple[str, str]] = []
         self.packages: set[str] = set()
         self.elements: set[str] = set()
+        #: The packages and elements that have a `*` or a `?`.
+        self.package_globs: list[str] = []
+        self.element_globs: list[str] = []
         self.until = ""
 
     def __str__(self) -> str:
@@ -45,14 +52,22 @@ class Rule:
 
     def covers(self, package: str, element: str) -> bool:
         """Case is ignored, or on some disks another spelling would get round the rule."""
-        if self.packages and fold(package) not in self.packages:
+        if not self.covers_package(package):
             return False
         if not self.elements:
             return True
-        element = fold(element)
-        while element and element not in self.elements:
-            element = element.rpartition("/")[0]
-        return bool(element)
+        for name in {fold(element), fold(without_dropped_endings(element))}:
+            while name:
+                if name in self.elements or _matches_any(name, self.element_globs):
+                    return True
+                name = name.rpartition("/")[0]
+        return False
+
+    def covers_package(self, package: str) -> bool:
+        name = fold(package)
+        if not self.packages or name in self.packages:
+            return True
+        return name[:1] not in ("", "_") and _matches_any(name, self.package_globs)
 
     def add(self, directive: str, text: str) -> None:
         """Take in one line; `ValueError` says what is wrong with it."""
@@ -61,17 +76,21 @@ class Rule:
             raise ValueError(f"{directive[:40]!r} is not a directive; use {', '.join(DIRECTIVES)}")
         if not value and not (directive == "element" and text):
             raise ValueError(f"{directive}: has no value")
-        values = split_values(value)
+        values = [unquoted(word) for word in split_values(value)]
         if directive == "element":
-            # A name may hold ` #`, so both readings are covered.
+            # A name may hold ` #`, quotes or commas, so every reading is covered.
             values = [value or text]
-            self.elements.update(fold(name.strip("\"'").strip("/")) for name in (value, text))
-            self.elements.update((fold(value), fold(text)))
+            readings = {value, text, *map(_as_name, (value, text, *listed_names(value)))}
+            self.elements.update(map(fold, readings))
+            self.element_globs = [name for name in self.elements if is_glob(name)]
         elif directive == "package":
             if not all(name.endswith(".pkg") for name in values):
-                values = [value.strip("\"'").strip("/").removesuffix(".pkg") + ".pkg"]
+                values = [_as_package(name) for name in listed_names(value)]
+                self.packages.add(fold(_as_package(value)))
             self.packages.update(map(fold, values))
+            self.package_globs = [name for name in self.packages if is_glob(name)]
         elif directive == "until":
+            value = unquoted(value)
             if self.until or not is_date(value):
                 raise ValueError(f"until: needs one date, as YYYY-MM-DD, not {value[:40]!r}")
             self.until = value
@@ -79,7 +98,7 @@ class Rule:
             raise ValueError("except: belongs in index.tc or default.tc")
         elif directive == "inform" and not all("@" in address[1:-1] for address in values):
             raise ValueError(f"inform: needs mail addresses, not {value[:60]!r}")
-        elif directive in ("host", "addr") and "/" in value:
+        elif directive in ("host", "addr") and ("/" in value or "\\" in value):
             from bucketlib.access.places import check_pattern
 
             for pattern in values:
@@ -123,6 +142,39 @@ def split_values(text: str) -> list[str]:
     for word in text.split():
         values += [word.rstrip(",")] if word[0] == "/" else word.split(",")
     return [value for value in values if value]
+
+
+def unquoted(text: str) -> str:
+    """Without the quotes around it. One at a single end, as in `d'Arcy'`, is part of a name."""
+    if len(text) > 2 and text[0] in _QUOTES and text[-1] in _QUOTES:
+        return text[1:-1]
+    return text
+
+
+def listed_names(text: str) -> list[str]:
+    """The names in `a.csv, b.csv`."""
+    return [name for name in map(_as_name, text.replace(";", ",").split(",")) if name] or [text]
+
+
+def _as_name(text: str) -> str:
+    return text.strip().strip(_QUOTES).removeprefix("./").strip("/")
+
+
+def _as_package(text: str) -> str:
+    return _as_name(text).removesuffix(".pkg") + ".pkg"
+
+
+def is_glob(name: str) -> bool:
+    return "*" in name or "?" in name
+
+
+def _matches_any(name: str, globs: list[str]) -> bool:
+    """`*` and `?` match a `/` too. A bracket stands for itself."""
+    if not globs:
+        return False
+    from fnmatch import fnmatchcase
+
+    return any(fnmatchcase(name, glob.replace("[", "[[]")) for glob in globs)
 
 
 def is_date(text: str) -> bool:
@@ -178,5 +230,18 @@ def load(store: Store, target: str) -> list[Rule]:
         data = rule_text(store, key)
         if data is None:
             data = b"group: owners" if target == "default" else b""
-        store.cache[key] = parse(data, key)
+        elif not data.strip() and was_emptied(
+            store, f"_tc.pkg/{rule_files(store)[key.lower()][1]}"
+        ):
+            store.cache[key] = [Rule(key, 1, EMPTIED)]
+        store.cache.setdefault(key, parse(data, key))
     return store.cache[key]  # type: ignore[no-any-return]
+
+
+def was_emptied(store: Store, path: str) -> bool:
+    """Whether a blank file is so by a mishap, such as a failed save, and not by a message."""
+    if path in store.files.pending:  # a message is storing it so
+        return False
+    from bucketlib.store import keeping
+
+    return keeping.was_emptied(store, path)

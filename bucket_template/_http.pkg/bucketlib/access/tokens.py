@@ -8,9 +8,11 @@ import os
 import time
 from typing import NamedTuple
 
+from bucketlib.access.gate import Gate
 from bucketlib.errors import NotFound
 from bucketlib.store.store import Store
 from bucketlib.store.transaction import Transaction
+from bucketlib.web.request import Caller
 from bucketlib.web.wire import quote, unquote
 
 
@@ -55,7 +57,19 @@ def look_up(store: Store, secret: str) -> Token | None:
     token = _parse(identifier, store.table("tokens").get(identifier, ""))
     lapsed = token.expires and time.strftime("%Y-%m-%d", time.gmtime()) >= token.expires
     known = hmac.compare_digest(token.sha256.encode(), _digest(secret).encode())
-    return token if known and not lapsed else None
+    return token if known and not lapsed and is_backed(store, token) else None
+
+
+def is_backed(store: Store, token: Token) -> bool:
+    """What one person issued for another lasts only while that person could issue it again,
+    however the right was taken away: by a message, an uploaded table or an editor."""
+    if token.issuer in ("", token.principal):
+        return True
+    issuer = Gate(store, Caller(token.issuer))
+    if issuer.is_owner:
+        return True
+    calls = ("add_token", "display") if token.package else ()
+    return bool(calls) and all(issuer.names(m, token.package, token.element) for m in calls)
 
 
 def _parse(identifier: str, line: str) -> Token:

@@ -2,48 +2,79 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from collections.abc import Iterator
 
 from bucketlib import Bucket, Request
-from bucketlib.access import redirects, rules
 from bucketlib.access.exposure import Exposure
+from bucketlib.care.code import code_findings, page_findings, script_findings
 from bucketlib.care.findings import Finding, finding
+from bucketlib.care.hosting import Reader, permission_findings, repository_findings
+from bucketlib.care.locks import lock_findings, open_secrets
 from bucketlib.errors import BucketError
-from bucketlib.pages.contents import SIMILAR
 from bucketlib.pages.readme import README, readme
 from bucketlib.record.work import Work
-from bucketlib.ride import factoring, preferences
-from bucketlib.ride.reserved import check_method
+from bucketlib.ride import preferences
+from bucketlib.store import database
 from bucketlib.store.disk import GUARDS, Disk
-from bucketlib.store.files import JOURNAL, PRIVATE, Folder
+from bucketlib.store.files import INTERNAL, JOURNAL, PRIVATE, Folder
+from bucketlib.store.history import History, files_with_history
 from bucketlib.store.inventory import inventory
-from bucketlib.store.names import RESERVED, SCRIPTS
+from bucketlib.store.names import RESERVED, VERSION_CONTROL, why_not_content
 from bucketlib.store.record_update import check_names
 from bucketlib.store.scratch import checksum, sweep
-from bucketlib.store.store import DEFAULTS, FACTORED, FATE, TABLES
+from bucketlib.store.store import DEFAULTS, FACTORED, FATE
+from bucketlib.store.survey import strays
 from bucketlib.store.transaction import is_writable
-from bucketlib.text import fold
-
-_AT_THE_TOP = ("index.cgi", "restricted", README, "__main__.py", "__pycache__")
 
 
-def examine(bucket: Bucket, request: Request | None = None) -> list[Finding]:
-    """Everything that is wrong with a bucket."""
-    found = [*_preferences(bucket), *_folder(bucket)]
-    if any(f.code == "bad-preference" and f.where in FACTORED for f in found):
-        return found  # without its code or rules, the rest cannot be judged
-    found += [*_methods(bucket), *_exposure(bucket, request)]
+def examine(
+    bucket: Bucket,
+    request: Request | None = None,
+    reader: Reader | None = None,
+    seen: dict[str, list[Finding]] | None = None,
+) -> list[Finding]:
+    """Everything that is wrong with a bucket.
+
+    `reader` is the web server's user, if that is known. `seen` is kept from one bucket of a tree
+    to the next.
+    """
+    found = permission_findings(bucket, request, reader)
+    try:
+        for one in _findings(bucket, request, {} if seen is None else seen):
+            found.append(one)
+    except PermissionError:
+        if not found:
+            found.append(finding("unreadable", ".", "a file is closed to this user"))
+    return found
+
+
+def _findings(
+    bucket: Bucket, request: Request | None, seen: dict[str, list[Finding]]
+) -> Iterator[Finding]:
+    of_preferences = list(_preferences(bucket))
+    yield from (*of_preferences, *script_findings(bucket))
+    if any(f.code == "bad-preference" and f.where in FACTORED for f in of_preferences):
+        return  # without its code or rules, the rest cannot be judged
+    of_code = list(code_findings(bucket, seen))
+    yield from (*_folder(bucket), *repository_findings(bucket, request), *of_code)
+    yield from (*lock_findings(bucket, request), *_databases(bucket), *_history(bucket))
     try:
         check_names(bucket.record)
     except BucketError as error:
-        where = f"_md.pkg/{bucket.record_name}"
-        return [*found, *_rules(bucket, False), finding("bad-record", where, str(error))]
-    found += [*_rules(bucket, True), *_content(bucket), *_url(bucket, request)]
-    if bucket.is_self_sufficient and bucket.files.read(README) != readme(bucket):
-        found.append(finding("stale-readme", README))
-    return found
+        yield finding("bad-record", f"_md.pkg/{bucket.record_name}", str(error))
+        return
+    yield from (*_content(bucket), *open_secrets(bucket), *_url(bucket, request))
+    if any(f.code == "bad-code" for f in of_code):
+        return
+    yield from page_findings(bucket)
+    try:
+        is_stale = bucket.is_self_sufficient and bucket.files.read(README) != readme(bucket)
+    except (LookupError, ValueError):
+        yield finding("bad-code", "_http.pkg/templates/readme.html", "it was cut short")
+        return
+    if is_stale and not Exposure(bucket).readme_is_too_open():
+        yield finding("stale-readme", README)
 
 
 def _preferences(bucket: Bucket) -> Iterator[Finding]:
@@ -62,14 +93,10 @@ def _preferences(bucket: Bucket) -> Iterator[Finding]:
 
 
 def _folder(bucket: Bucket) -> Iterator[Finding]:
-    """What only a folder can get wrong: scripts, rooms, permissions, leftovers."""
+    """What only a folder can get wrong: rooms, permissions, leftovers."""
     folder = bucket.files
     if not isinstance(folder, Folder):
         return
-    for script in SCRIPTS:
-        place = f"{bucket.root}/{script}"
-        if not os.path.isfile(place) or not (os.name == "nt" or os.stat(place).st_mode & 0o100):
-            yield finding("bad-script", script)
     packages = [*RESERVED, *bucket.folders()]
     for package in packages:
         hall, rooms = f"{folder.locate(package)}/{PRIVATE}", folder.rooms(package)
@@ -82,85 +109,43 @@ def _folder(bucket: Bucket) -> Iterator[Finding]:
         yield finding("not-writable", ".")
     if folder.stat(JOURNAL) or (is_writable(bucket) and sweep(Disk(folder), remove=False)):
         yield finding("leftover", "_state.pkg")
-    for name, is_folder in sorted(folder.list("").items()):
-        if name not in _AT_THE_TOP and not (is_folder and name.endswith(".pkg")):
+    for name in strays(folder, bucket.survey, Exposure(bucket).server_files()):
+        is_reported = name in VERSION_CONTROL or "passwords" in why_not_content(name)
+        if (
+            name.endswith(".pkg")
+            and name not in RESERVED
+            and os.path.isdir(f"{bucket.root}/{name}")
+        ):
+            yield finding("not-a-file", name, "a package that is a link cannot be protected")
+        elif not is_reported:
             yield finding("stray", name)
 
 
-def _methods(bucket: Bucket) -> Iterator[Finding]:
-    for path, sha256 in factoring.shipped_checksums(bucket.files).items():
-        if path.startswith("_http.pkg/") and path.endswith(".py"):  # noqa: SIM102
-            if hashlib.sha256(bucket.files.read(path) or b"").hexdigest() != sha256:
-                yield finding("changed-library", path)
-    shipped = factoring.shipped_checksums(bucket.code).values()
-    for name in bucket.methods():
-        try:
-            source = bucket.source(name)
-            if hashlib.sha256(source).hexdigest() not in shipped:
-                check_method(name, source)
-        except BucketError as error:
-            yield finding("bad-method", f"_methods.pkg/{name}.py", str(error))
+def _databases(bucket: Bucket) -> Iterator[Finding]:
+    for path in database.databases(bucket):
+        if fault := database.fault_of(bucket, path):
+            where = path.replace(f"/{INTERNAL}", "")
+            yield finding("bad-database", where, f"{fault}; {database.LOST}")
 
 
-def _exposure(bucket: Bucket, request: Request | None) -> Iterator[Finding]:
-    for package, name in Exposure(bucket).exposed():
-        yield finding("exposed", f"{package}/{name}")
-    served = request.environ.get("DOCUMENT_ROOT") if request else None
-    for table in TABLES:
-        place = bucket.outside(table) if served and table in FACTORED else None
-        if served and place and os.path.isfile(place) and f"/{PRIVATE}/" not in place:  # noqa: SIM102
-            if place.startswith(os.path.realpath(served).rstrip("/") + "/"):
-                yield finding("exposed", table, "keep the file outside the server's documents")
-
-
-def _rules(bucket: Bucket, has_record: bool) -> Iterator[Finding]:
-    files = factoring.rules_in_force(bucket)
-    if "default.tc" not in files:
-        yield finding("no-default", "_tc.pkg/default.tc")
-    try:
-        redirects.parse(files.pop("redirects", b""))
-    except ValueError as error:
-        where, _, detail = str(error).partition(": ")
-        yield finding("bad-redirect", where, detail)
-    targets = {name.lower() for name in ("index", "default", *bucket.methods())}
-    for file, data in files.items():
-        # The rule that ships with delete_bucket may outlive the method.
-        if file.lower()[:-3] not in targets and file != "delete_bucket.tc":
-            yield finding("idle-rule", f"_tc.pkg/{file}", f"there is no method {file[:-3]}")
-        for rule in rules.parse(data, file.lower()):
-            if rule.fault:
-                yield finding("bad-rule", str(rule), rule.fault)
-            elif has_record and (unknown := ", ".join(_unknown(bucket, rule))):
-                yield finding("idle-rule", str(rule), unknown)
-
-
-def _unknown(bucket: Bucket, rule: rules.Rule) -> Iterator[str]:
-    for table in ("group", "host_group", "addr_group"):
-        groups = set(rule.values.get(table, ())) - {"owners", *bucket.table(table)}
-        yield from (f"{table} {group}" for group in sorted(groups))
-    if not rule.packages or rule.file.startswith("add_") or rule.file == "unpack.tc":
-        return  # a rule on adding may well name what is yet to come
-    packages = [*bucket.record.packages, *bucket.folders(), *RESERVED, SIMILAR]
-    covered = [name for name in packages if fold(name) in rule.packages]
-    if not covered:
-        yield f"package {', '.join(rule.values['package'])}"
-    elif rule.elements:
-        listed = (p for p in bucket.record.packages.values() if p.name in covered)
-        names = [(p.name, name) for p in listed for name in p.elements]
-        names += [(package, name) for package in covered for name in bucket.stored(package)]
-        if not any(rule.covers(*pair) for pair in names):
-            yield f"element {', '.join(rule.values['element'])}"
+def _history(bucket: Bucket) -> Iterator[Finding]:
+    for file in files_with_history(bucket.files):
+        if not History(bucket.files, file).is_sound():
+            yield finding("bad-history", file)
 
 
 def _content(bucket: Bucket) -> Iterator[Finding]:
+    for_server = Exposure(bucket).server_files()
     for item in () if bucket.files.read(FATE) else inventory(bucket):
+        if item.element is None and item.path in for_server:
+            continue
         status = item.path and bucket.files.open(item.path)
         if status:
             status[0].close()
         if item.path and not status and bucket.files.stat(item.path):
             yield finding("not-a-file", item.label)
         elif item.element is None:
-            yield finding("unlisted", item.label)
+            yield finding("unlisted", item.label, why_not_content(item.name))
         elif not status:
             yield finding("missing", item.label)
         elif not item.element.sha256:

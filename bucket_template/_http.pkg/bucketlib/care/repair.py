@@ -3,57 +3,141 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 
 from bucketlib import Bucket, Request
+from bucketlib.access.gate import Gate
 from bucketlib.care.findings import REPAIRED, Finding
+from bucketlib.care.hosting import Reader
 from bucketlib.care.lint import examine
-from bucketlib.errors import BucketError
+from bucketlib.care.locks import displaced
+from bucketlib.errors import BadRequest, BucketError, Conflict
 from bucketlib.peers.client import Client
 from bucketlib.record import rfc1807
 from bucketlib.record.record import Element
+from bucketlib.store import database
 from bucketlib.store.change import Change, stamp
 from bucketlib.store.disk import Disk
 from bucketlib.store.files import INTERNAL, PRIVATE
 from bucketlib.store.inventory import Item, inventory
-from bucketlib.store.names import SCRIPTS, element_name, package_name
-from bucketlib.store.record_update import update_record
+from bucketlib.store.keeping import last_good_record
+from bucketlib.store.names import RESERVED, SCRIPTS, element_name, package_name
+from bucketlib.store.record_update import check_names, update_record
 from bucketlib.store.scratch import Staged, checksum, chunks_of
 from bucketlib.store.store import hidden_path, revision_path
 from bucketlib.transfer import replicas
 from bucketlib.transfer.reading import read_stream
+from bucketlib.web import servers
+from bucketlib.web.request import Caller
 
 
-def repair(bucket: Bucket, request: Request | None, extra: Client | None = None) -> list[Finding]:
-    """Mend what can be mended; return what was, and what remains. `extra` is one more replica."""
+def repair(
+    bucket: Bucket,
+    request: Request | None,
+    extra: Client | None = None,
+    renew: Collection[str] = (),
+    reader: Reader | None = None,
+) -> list[Finding]:
+    """Mend what can be mended; return what was, and what remains.
+
+    `extra` is one more replica. `renew` may hold `rooms` and `databases`: those are done only
+    when they are asked for.
+    """
     sources = [*filter(None, [extra]), *replicas.clients(bucket)]
-    before = examine(bucket, request)
+    before = examine(bucket, request, reader)
+    _mend_permissions(bucket, before)
+    if any(found.code == "bad-code" and "/templates/" in found.where for found in before):
+        return examine(bucket, request, reader)  # every change writes README.html from them
     with bucket.change():
-        _mend_folder(bucket, before)
+        _mend_folder(bucket, before, "rooms" in renew)
+    with bucket.change() as change:
+        _mend_files(bucket, change, request, before, "databases" in renew)
     if any(found.code == "bad-record" for found in before):
         _restore_record(bucket, sources)
-    found = examine(bucket, request) if before else []
+    found = examine(bucket, request, reader) if before else []
     if not any(f.code in ("bad-record", "bad-preference") for f in found):
         _mend_content(bucket, found, sources)
-    after = examine(bucket, request) if found else []
+    after = examine(bucket, request, reader) if found else []
     left = {(f.code, f.where) for f in after}
     mended = {f[::2]: f._replace(severity=REPAIRED) for f in before + found if f[::2] not in left}
     return [*mended.values(), *after]
 
 
-def _mend_folder(bucket: Bucket, found: list[Finding]) -> None:
+def _mend_permissions(bucket: Bucket, found: list[Finding]) -> None:
+    """Give the bucket's own files the owner and mode of its folder, as its writes do. Content is
+    left as it is: somebody may have closed it that way on purpose."""
+    if not any(f.code == "unreadable" for f in found):
+        return
     disk = Disk(bucket.folder)
+    for top in (*RESERVED, "restricted"):
+        if os.path.islink(f"{bucket.root}/{top}") or not os.path.isdir(f"{bucket.root}/{top}"):
+            continue
+        disk.adopt(f"{bucket.root}/{top}")
+        for folder, folders, files in os.walk(f"{bucket.root}/{top}"):
+            for place in (f"{folder}/{name}" for name in (*folders, *files)):
+                if not os.path.islink(place):
+                    disk.adopt(place, executable=bool(os.stat(place).st_mode & 0o100))
+    if bucket.files.stat("index.cgi"):
+        disk.adopt(disk.place("index.cgi"), executable=True)
+    bucket.refresh()
+
+
+def _mend_folder(bucket: Bucket, found: list[Finding], renew_rooms: bool) -> None:
+    disk = Disk(bucket.folder)
+    # A room whose name may have been seen gets a new one.
+    seen = {*RESERVED, *bucket.folders()} if renew_rooms else set()
     for code, _, where, _ in found:
         package = where.partition("/")[0]
         if code == "bad-script" and where in SCRIPTS and bucket.files.stat(where):
             disk.adopt(disk.place(where), executable=True)
         elif code == "extra-room":
             _merge_rooms(disk, package)
-        elif code == "unguarded":  # its name may have been seen, so it gets a new one
-            hall = disk.guard(package)
-            for room in disk.folder.rooms(package):
-                os.rename(f"{hall}/{room}", f"{hall}/{os.urandom(16).hex()}")
-            bucket.close()
+        elif code == "unguarded":
+            seen.add(package)
         bucket.refresh()
+    for package in filter(disk.folder.rooms, sorted(seen)):
+        hall = disk.guard(package)
+        for room in disk.folder.rooms(package):
+            os.rename(f"{hall}/{room}", f"{hall}/{os.urandom(16).hex()}")
+        bucket.close()
+        bucket.refresh()
+    if renew_rooms:
+        bucket.notes.append("every private room has a new name")
+
+
+def _mend_files(
+    bucket: Bucket, change: Change, request: Request | None, found: list[Finding], renew: bool
+) -> None:
+    for code, _, where, _ in found:
+        if code == "bad-bytecode" and bucket.is_self_sufficient:
+            change.remove(where)
+        elif code == "bad-script" and b"\r\n" in (data := bucket.files.read(where) or b""):
+            change.write(where, data.replace(b"\r\n", b"\n"), executable=True)
+        elif code == "bad-database" and renew:
+            path = where.replace("/", f"/{INTERNAL}/", 1)
+            for part in filter(bucket.files.stat, (path, path + "-journal")):
+                change.set_aside(part)
+            change.remove(database.made_path(path))
+    put_back_htaccess(bucket, change)
+    guards = Gate(bucket, Caller()).guards
+    # Only Apache itself can say that it now reads the .htaccess that it ignored before.
+    is_apache = request is not None and servers.may_read_htaccess(request)
+    if guards and guards.logins.misplaced() and is_apache:
+        guards.logins.put_in_place(change)
+    elif guards:
+        guards.logins.take_in(change, request)
+    if renew and any(f.code == "bad-database" for f in found):
+        bucket.notes.append(
+            "the database begins empty; `bucket audit` has the buckets register anew"
+        )
+
+
+def put_back_htaccess(bucket: Bucket, change: Change) -> list[str]:
+    """Return each `.htaccess` that the first release hid to where it guards; give their paths."""
+    paths = displaced(bucket)
+    for path in paths:
+        change.move(hidden_path(*path.split("/", 1)), path)
+    return paths
 
 
 def _merge_rooms(disk: Disk, package: str) -> None:
@@ -74,6 +158,18 @@ def _merge_rooms(disk: Disk, package: str) -> None:
 
 
 def _restore_record(bucket: Bucket, sources: list[Client]) -> None:
+    """From the bucket's own history, which is never older than a replica; else from one."""
+    if last_good := last_good_record(bucket):
+        try:
+            check_names(last_good[1])
+            with bucket.change() as change:
+                if damaged := bucket.find("_md.pkg", bucket.record_name):
+                    change.set_aside(damaged)
+                change.replace_record(last_good[1])
+            bucket.notes.append(f"the record is back as it was in revision {last_good[0]}")
+            return
+        except (BadRequest, Conflict):
+            pass
     for source in sources:
         try:
             record = rfc1807.parse(source.call("metadata"))
@@ -102,6 +198,8 @@ def _mend_content(bucket: Bucket, found: list[Finding], sources: list[Client]) -
 
 def _adopt(change: Change, item: Item) -> None:
     """List a file that was put in by hand, with the checksum that it has now."""
+    if item.element is None and Gate(change.store, Caller()).is_private(item.package, item.name):
+        return  # to list it would be to publish it
     try:
         package_name(item.package)
         elements = change.ensure_package(item.package).elements
@@ -110,6 +208,7 @@ def _adopt(change: Change, item: Item) -> None:
     except BucketError:
         return  # it stays unlisted, and is reported again
     element = elements.setdefault(item.name, Element(item.name))
+    change.relist_revisions(item.package, element)
     if not (element.url or element.sha256):
         stamp(element, *checksum(change.folder, item.path))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bucketlib.access.gate import Gate
-from bucketlib.pages.media import media_type
+from bucketlib.pages.media import content_coding, media_type
 from bucketlib.pages.previews import preview
 from bucketlib.pages.template import Html, Templates, human_size
 from bucketlib.record.record import Element
@@ -45,19 +45,35 @@ class Contents:
         ]
         sizes = [element.size for _, element in self.gate.readable() if element.size is not None]
         can_pack = len(sizes) > 1 and self.gate.allows("pack")
-        return self.html(
+        nested = self._nested()
+        listing = self.html(
             "contents",
             packages=[self._package(package) for package in packages],
-            empty=not packages and not self.bucket.kinds,
+            empty=not (packages or nested or self.bucket.kinds),
             download_all=can_pack and self.links.call("pack", type="payload", format="zip"),
             total=human_size(sum(sizes)),
             bag=self.links.call("pack", type="payload", format="bagit"),
             crate=self.links.call("pack", type="payload", format="rocrate"),
             similar=self._similar(),
         )
+        return Html(listing + nested)
+
+    def _nested(self) -> str:
+        if not self.bucket.survey.nested:
+            return ""
+        from bucketlib.pages.nested import nested_section
+
+        return nested_section(self.bucket, self.gate, self.links)
+
+    def listed(self, package: str, elements: dict[str, Element]) -> dict[str, Element]:
+        """Without the elements whose very names are secrets."""
+        return {name: e for name, e in elements.items() if self.gate.may_list(package, name)}
 
     def _package(self, package: Package) -> Html:
-        entries = list(fold_folders(package.elements, "").values())
+        elements = package.elements
+        if self.bucket.lists_rooms:
+            elements = self.listed(package.name, elements)
+        entries = list(fold_folders(elements, "").values())
         shown = entries[: max(self._rows_left, _FEWEST_ROWS)]
         self._rows_left -= len(shown)
         return self.html(
@@ -134,7 +150,9 @@ class Contents:
             if package.name == SIMILAR or not (element.url or element.sha256 or is_first_pdf):
                 continue
             if most is None or is_first_pdf or (len(files) < most and ".scan/" not in name):
-                url = links.element(package.name, name)
+                # Sent with a content coding, it would not match its size and checksum.
+                as_stored = {"download": "on"} if content_coding(self.bucket, name) else {}
+                url = links.element(package.name, name, **as_stored)
                 files.append(
                     (name, url, media_type(self.bucket, name), element.size, element.sha256)
                 )

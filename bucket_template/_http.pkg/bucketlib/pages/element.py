@@ -108,6 +108,8 @@ def send_stored(
             kind.startswith("text/html") and same_origin and _is_locked(bucket, request)
         )
         response.set("Content-Security-Policy", SANDBOX + (same_origin if is_locked_page else ""))
+    if coding and request.header("Accept-Encoding"):
+        name = name.rpartition(".")[0]  # such a client saves the bytes unpacked
     return response.named(name, download or kind == UNKNOWN)
 
 

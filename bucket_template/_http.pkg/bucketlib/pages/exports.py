@@ -29,6 +29,8 @@ def export(bucket: Bucket, request: Request, wanted: str) -> Response:
     gate = bucket.gate(request)
     gate.require("metadata")
     known = formats.find(wanted)
+    if request.method == "metadata" and request.get("revision"):
+        return _earlier(bucket, request, formats.require(wanted))
     if known and known.name == "rfc1807":
         return _canonical(bucket, gate.visible_record())
     current, stale = _uploaded(bucket, wanted)
@@ -45,6 +47,16 @@ def export(bucket: Bucket, request: Request, wanted: str) -> Response:
     if links.url:
         response.set("Link", f'<{links.url}>; rel="describes"; type="text/html"')
     return response.named(f"record.{known.extension}", download=False)
+
+
+def _earlier(bucket: Bucket, request: Request, form: formats.Format) -> Response:
+    from bucketlib.pages.states import old_record
+
+    record = old_record(bucket, request, request.integer("revision", 0, least=1))
+    if form.name == "rfc1807":
+        return _canonical(bucket, record)
+    text = formats.write(form.name, record, request.links.canonical().url)
+    return Response(text.encode("utf-8", "replace"), _written_type(form.media_type))
 
 
 def _written_type(kind: str) -> str:

@@ -31,7 +31,7 @@ def folder_page(bucket: Bucket, request: Request, package: str, folder: str) -> 
     """What a package, or a folder in it, holds."""
     listed = bucket.package(package)
     contents, html, links = Contents(bucket, request), Templates(bucket, "contents"), request.links
-    elements = elements_of(bucket, package) if folder else listed.elements
+    elements = contents.listed(package, elements_of(bucket, package) if folder else listed.elements)
     entries = list(fold_folders(elements, folder and folder + "/").values())
     pages = max(1, -(-len(entries) // _PER_PAGE))
     number = request.integer("page", 1, least=1, most=pages)

@@ -26,6 +26,8 @@ def element_rows(bucket: Bucket, request: Request, only: str) -> Iterator[tuple[
     for package in [bucket.package(only)] if only else bucket.record.packages.values():
         wanted = request.get("element_name") if only else ""
         for element in package.within(wanted) if wanted else package.elements.values():
+            if not gate.may_list(package.name, element.name):
+                continue
             name, may_read = element.name, gate.may_read(package.name, element.name)
             access = "open" if may_read else "restricted"
             if not may_read and (until := gate.embargo(package.name, name)):

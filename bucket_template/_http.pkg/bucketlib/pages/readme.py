@@ -5,10 +5,12 @@ from __future__ import annotations
 from bucketlib.access.exposure import Exposure
 from bucketlib.bucket import Bucket
 from bucketlib.errors import BucketError
+from bucketlib.pages.nested import nested_section
 from bucketlib.pages.template import Html, Templates, human_size, joined
 from bucketlib.record.record import Package
 from bucketlib.record.schema_org import citation
 from bucketlib.record.work import Work, web_url
+from bucketlib.store.transaction import Transaction
 from bucketlib.web.wire import quote
 
 README = "README.html"
@@ -23,8 +25,11 @@ def readme(bucket: Bucket) -> bytes:
     except BucketError:
         record = None
     if record is None:
-        return html("readme", title="A bucket", private=True).encode() + b"\n"
+        return (
+            html("readme", title="A bucket", private=True).encode() + b"\n" + exposure.closed_mark()
+        )
     work = Work(record)
+    packages = [_package(html, exposure, package) for package in record.packages.values()]
     text = html(
         "readme",
         title=work.title or work.id,
@@ -33,15 +38,32 @@ def readme(bucket: Bucket) -> bytes:
         citation=citation(work),
         id=work.id,
         licence=work.licence.name if work.licence else work.rights,
-        packages=[_package(html, exposure, package) for package in record.packages.values()],
+        packages=[*packages, nested_section(bucket, exposure.anybody, None)],
         record=exposure.record_may_be_plain() and quote(f"_md.pkg/{bucket.record_name}"),
     )
-    return text.encode("utf-8", "replace") + b"\n"
+    return text.encode("utf-8", "replace") + b"\n" + exposure.closed_mark()
+
+
+def renew_readme(bucket: Bucket, change: Transaction) -> None:
+    """Bring the page up to date. Beside a damaged record it may be the last copy of the
+    description, so then it is left alone, or set aside if it shows too much."""
+    if not bucket.is_self_sufficient:
+        change.remove(README)
+        return
+    try:
+        _ = bucket.record
+    except BucketError:
+        if not Exposure(bucket).readme_is_too_open():
+            return
+        change.set_aside(README)
+    change.write(README, readme(bucket))
 
 
 def _package(html: Templates, exposure: Exposure, package: Package) -> Html:
     rows = []
     for name, element in package.elements.items():
+        if not exposure.anybody.may_list(package.name, name):
+            continue
         values: dict[str, object] = {"name": name, "title": element.title}
         if not exposure.anybody.may_read(package.name, name):
             values["note"] = "restricted"

@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from bucketlib import Bucket, Request, Response
-from bucketlib.errors import Unauthorized
+from bucketlib.access.gate import Gate
+from bucketlib.errors import Forbidden, Unauthorized
 from bucketlib.pages.template import Templates, page
 from bucketlib.text import nfc
+from bucketlib.web.request import Caller
 
 
 def sign_in(bucket: Bucket, request: Request) -> Response | None:
     """The next step of signing in, or None if the caller is known and the message may go on."""
-    if request.verb == "POST" and (request.upload("sign_out") or request.upload("username")):
+    refusal = bucket.gate(request).door_refusal()
+    is_posted = request.verb == "POST" and (
+        request.upload("sign_out") or request.upload("username")
+    )
+    # Somebody who is signed in may sign out, or in under another name.
+    if isinstance(refusal, Forbidden) and not (is_posted and request.caller.user):
+        raise refusal
+    if is_posted:
         return _submitted(bucket, request)
     if request.caller.user or request.caller.trusted:
         return None
@@ -26,11 +35,16 @@ def _submitted(bucket: Bucket, request: Request) -> Response:
     from bucketlib.access import principals, sessions
 
     bucket.require_intent()
-    user = "" if request.upload("sign_out") else nfc(request.get("username").strip())
-    if request.upload("username") and not principals.authenticate(
-        bucket, user, request.get("password"), request.caller.address
-    ):
-        return _form(bucket, request, failed=True)
+    user, address = "", request.caller.address
+    if not request.upload("sign_out"):
+        name = nfc(request.get("username").strip())
+        user = principals.sign_in(bucket, name, request.get("password"), address)
+        if not user:
+            return _form(bucket, request, failed=True)
+        caller = Caller(user, address, request.caller.host)
+        caller.is_relayed = request.caller.is_relayed
+        if refusal := Gate(bucket, caller).door_refusal():
+            raise refusal
     links = request.links
     response = Response.redirect(links.absolute(_with_query(links.home, request)), 303)
     response.set("Set-Cookie", sessions.cookie(bucket, links, user))

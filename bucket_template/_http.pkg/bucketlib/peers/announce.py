@@ -8,7 +8,8 @@ from collections.abc import Callable
 from bucketlib.access.gate import FOR_EVER, Gate
 from bucketlib.access.rules import load
 from bucketlib.bucket import Bucket
-from bucketlib.errors import BucketError
+from bucketlib.errors import BucketError, Conflict
+from bucketlib.peers.claims import instance_of
 from bucketlib.peers.client import Client, is_url
 from bucketlib.record.record import Record
 from bucketlib.record.rfc1807_writer import dump
@@ -27,6 +28,10 @@ SOURCE_TERMS = "SOURCE-TERMS"
 _FORMER_IDS = f"_state.pkg/{INTERNAL}/former-ids"
 #: The methods by which each service is told of a bucket, and of its end.
 MESSAGES = {"archive": ("da_put", "da_delete"), "bcs": ("bcs_register", "bcs_unregister")}
+
+
+class Refused(str):
+    """A problem that waiting will not mend: the service knows this ID as another bucket's."""
 
 
 def service(store: Store, name: str, timeout: float = TIMEOUT) -> Client | None:
@@ -93,11 +98,19 @@ def announce(
     if store.files.read(FATE) == b"moved":
         return []
     remembered = (store.files.read(_FORMER_IDS) or b"").decode().split("\n")
-    problems = []
+    try:
+        _ = store.record
+    except Conflict:
+        return []  # there is nothing true to tell, and `lint` says so
+    problems: list[str] = []
+    former_ids = {former_id, *remembered}
     for name in MESSAGES:
         try:
             if client := service(store, name):
-                _tell(store, name, through(client), url, {former_id, *remembered})
+                _tell(store, name, through(client), url, former_ids)
+        except Conflict as error:
+            problems.append(Refused(f"{name}_server refused this bucket: {error}"))
+            break  # the other service may have no way to find that out
         except BucketError as error:
             problems.append(f"{name}_server was not told: {error}")
     if problems and former_id and former_id != store.record.id:
@@ -113,15 +126,16 @@ def announce(
 def _tell(store: Store, name: str, client: Client, url: str, former_ids: set[str]) -> None:
     put, delete = MESSAGES[name]
     identifier, entry = store.record.id, entry_for(store, name)
-    for former in sorted(former_ids - {"", identifier}):
-        client.call(delete, id=former)
-    if entry is None:
-        client.call(delete, id=identifier)
-        return
-    if name == "archive" and not client.is_remote:
-        entry["path"] = way(client.target, store.root)
-        url = "" if _path_suffices(store, entry["path"], url) else url
-    client.call(put, id=identifier, url=url or None, **as_message(entry))
+    claim = {"instance": instance_of(store.root)}
+    if entry is not None:
+        if name == "archive" and not client.is_remote:
+            entry["path"] = way(client.target, store.root)
+            url = "" if _path_suffices(store, entry["path"], url) else url
+        client.call(put, id=identifier, url=url or None, **claim, **as_message(entry))
+    # Only now: a bucket whose new ID is refused stays listed under its old one.
+    for former in sorted(former_ids - {"", identifier}) + ([] if entry else [identifier]):
+        if client.call(delete, id=former, **claim).startswith("kept "):
+            former_ids.discard(former)  # it is another bucket's, at the next service too
 
 
 def _path_suffices(store: Store, path: str, url: str) -> bool:

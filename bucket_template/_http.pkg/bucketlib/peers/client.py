@@ -7,76 +7,18 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping
 from itertools import takewhile
-from typing import IO, Any
+from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 from bucketlib import errors
 from bucketlib.peers.message import Message
+from bucketlib.peers.reply import Reply, connection_failures
 from bucketlib.web.cgi import CGI_VARIABLES
+from bucketlib.web.response import SEAL
 from bucketlib.web.wire import quote_url
 
-_ERRORS = {kind.status: kind for kind in errors.BucketError.__subclasses__()}
-_MOST_IN_MEMORY = 64 << 20
-
-
-class Reply:
-    """An answer whose body is still to be read. Close it, or use it in a `with`."""
-
-    def __init__(
-        self, status: int, headers: Mapping[str, str], body: IO[bytes], close: Callable[[], object]
-    ) -> None:
-        self.status = status
-        #: By lower-case name.
-        self.headers = {name.lower(): value for name, value in headers.items()}
-        self._body = body
-        self.close = close
-
-    def __enter__(self) -> Reply:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def chunks(self) -> Iterator[bytes]:
-        """The body, a piece at a time; `PeerFailed` if it is cut short."""
-        size = 0
-        try:
-            while chunk := self._piece():
-                size += len(chunk)
-                yield chunk
-        finally:
-            self.close()
-        expected = self.headers.get("content-length", "")
-        if expected.isdigit() and size < int(expected) and self.status != 304:
-            raise errors.PeerFailed(f"the answer broke off after {size:,} of {expected} bytes")
-
-    def _piece(self) -> bytes:
-        try:
-            return self._body.read(1 << 20)
-        except _failures() as error:
-            raise errors.PeerFailed(f"the answer broke off: {error}") from None
-
-    def read(self, limit: int = _MOST_IN_MEMORY) -> bytes:
-        data = bytearray()
-        for chunk in self.chunks():
-            data += chunk
-            if len(data) > limit:
-                raise errors.PeerFailed(f"the answer is longer than {limit:,} bytes")
-        return bytes(data)
-
-    def checked(self) -> Reply:
-        """This reply, or the error that it reports, of the type that the bucket raised."""
-        if self.status < 400:
-            return self
-        text = self.read().decode("utf-8", "replace").strip()
-        kind = self.headers.get("content-type", "")
-        if "json" in kind and text.startswith("{"):
-            text = str(json.loads(text).get("error", text))
-        elif "html" in kind or not text:
-            text = f"the web server answered {self.status}; is there a bucket at that URL?"
-        raise _ERRORS.get(self.status, errors.PeerFailed)(text)
+__all__ = ["Client", "Reply", "bucket_url", "is_url", "own_python"]
 
 
 class Client:
@@ -111,7 +53,9 @@ class Client:
     def send(self, method: str, /, **arguments: object) -> Reply:
         """Send a message, whatever comes back."""
         message = Message({"method": method, **arguments})
-        return self._post(message) if self.is_remote else self._run(message)
+        reply = self._post(message) if self.is_remote else self._run(message)
+        reply.is_archive = method in ("pack", "get_package")
+        return reply
 
     def open(self, method: str, /, **arguments: object) -> Reply:
         """Send a message; a refusal is raised."""
@@ -163,7 +107,7 @@ class Client:
         parts = urlsplit(quote_url(url))
         secure = parts.scheme == "https"
         kind = http.client.HTTPSConnection if secure else http.client.HTTPConnection
-        headers = {"User-Agent": "smart-buckets"}
+        headers = {"User-Agent": "smart-buckets", SEAL: os.urandom(16).hex()}
         if _origin(url) == _origin(self.target):
             headers.update(self._credentials)
         if message:
@@ -179,14 +123,17 @@ class Client:
             except (BrokenPipeError, ConnectionResetError):
                 pass  # a refusal may come before the whole upload has gone
             response = connection.getresponse()
-        except _failures(ValueError) as error:
+        except connection_failures(ValueError) as error:
             raise errors.PeerFailed(f"cannot reach {self.target}: {error}") from None
 
         def close() -> None:
             response.close()
             connection.close()
 
-        return Reply(response.status, dict(response.getheaders()), response, close)
+        # Python's own CGI server answers 200 to all, and passes the script's status as a header.
+        told = response.getheader("Status", "")[:3]
+        status = int(told) if response.status == 200 and told.isdecimal() else response.status
+        return Reply(status, dict(response.getheaders()), response, close)
 
     def _run(self, message: Message) -> Reply:
         script = (
@@ -218,14 +165,9 @@ class Client:
         if "Status" not in headers:
             close()
             raise errors.PeerFailed("the bucket's index.cgi failed; run it to see why")
-        return Reply(int(headers.pop("Status")[:3]), headers, source, close)
-
-
-def _failures(*more: type[Exception]) -> tuple[type[Exception], ...]:
-    """What a broken connection raises. An `except` asks only once something has gone wrong."""
-    from http.client import HTTPException
-
-    return OSError, HTTPException, *more
+        reply = Reply(int(headers.pop("Status")[:3]), headers, source, close)
+        reply.has_failed = lambda: reply.status < 400 and process.wait() != 0
+        return reply
 
 
 def own_python() -> str:

@@ -10,7 +10,12 @@ from bucketlib.store.store import Store
 from bucketlib.web.background import defer
 from bucketlib.web.request import Request
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from email.message import EmailMessage
+
 TIMEOUT = 30
+_LONGEST_LINE = 998
 
 
 def send_later(
@@ -34,25 +39,15 @@ def send(
     import socket
     import ssl
     import subprocess
-    from email import policy
-    from email.message import EmailMessage
-    from email.utils import formatdate, make_msgid
-    from urllib.parse import parse_qs, unquote, urlsplit
+    from urllib.parse import unquote, urlsplit
 
     url = urlsplit(server if "://" in server else "smtp://" + server)
     host = socket.gethostname()
-    message = EmailMessage(policy.default.clone(max_line_length=998))  # keeps long URLs whole
-    message["From"] = sender = parse_qs(url.query).get("from", [f"bucket@{host}"])[0]
-    message["To"] = ", ".join(to)
-    message["Subject"] = " ".join(subject.split())
-    message["Date"] = formatdate()
-    message["Message-ID"] = make_msgid(domain=host)
-    message["Auto-Submitted"] = "auto-generated"
-    for name, value in headers:
-        message[name] = value
-    message.set_content(text)
-    if html:
-        message.add_alternative(html, subtype="html")
+    # Not `parse_qs`, which would take the `+` of library+digest@example.org for a space.
+    options = dict(pair.partition("=")[::2] for pair in url.query.split("&"))
+    sender = unquote(options.get("from", "")) or f"bucket@{host}"
+    message = _message(host, [("From", sender), ("To", ", ".join(to))], subject, headers)
+    _fill(message, text, html)
     try:
         if not url.hostname:
             command = [_sendmail(), "-i", "--", *to]
@@ -70,9 +65,46 @@ def send(
                 if url.scheme != "smtps":
                     connection.starttls(context=tls)
                 connection.login(unquote(url.username), unquote(url.password or ""))
-            connection.send_message(message, sender, list(to))
+            if refused := connection.send_message(message, to_addrs=list(to)):
+                raise PeerFailed(f"the mail server refused {', '.join(refused)}")
     except (OSError, subprocess.SubprocessError) as error:
         raise PeerFailed(f"mail could not be sent: {error}") from None
+
+
+def _message(
+    host: str, addresses: list[tuple[str, str]], subject: str, more: Sequence[tuple[str, str]]
+) -> EmailMessage:
+    from email import policy
+    from email.header import Header
+    from email.message import EmailMessage
+    from email.utils import formatdate, make_msgid
+
+    # Seven bits pass every server (RFC 6152). Lines of 76 keep encoded words within RFC 2047.
+    form = policy.default.clone(cte_type="7bit", max_line_length=76, refold_source="none")
+    message = EmailMessage(form)
+    for name, value in addresses:
+        message[name] = value
+    subject = " ".join(subject.split())
+    is_plain = subject.isascii() and "=?" not in subject and len(subject) < _LONGEST_LINE - 10
+    folded = Header(subject, "us-ascii" if is_plain else "utf-8", 76, "Subject").encode()
+    fields = [("Subject", folded), ("Date", formatdate()), ("Message-ID", make_msgid(domain=host))]
+    fields += [(name, " ".join(value.split())) for name, value in more]
+    for name, value in [*fields, ("Auto-Submitted", "auto-generated")]:
+        if value.isascii():
+            message.set_raw(name, value)  # folding would break a long URL into encoded words
+        else:
+            message[name] = value
+    return message
+
+
+def _fill(message: EmailMessage, text: str, html: str) -> None:
+    def encoding(body: str) -> str:
+        fits = all(len(line) <= _LONGEST_LINE for line in body.split("\n"))
+        return "7bit" if body.isascii() and fits else "quoted-printable"
+
+    message.set_content(text, cte=encoding(text))
+    if html:
+        message.add_alternative(html, subtype="html", cte=encoding(html))
 
 
 def _sendmail() -> str:

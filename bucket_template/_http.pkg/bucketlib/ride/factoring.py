@@ -11,14 +11,22 @@ from bucketlib.store.change import Change
 from bucketlib.store.files import Files, Folder
 from bucketlib.store.journal import LIBRARY_MARK
 from bucketlib.store.store import TABLES, parse_table
+from bucketlib.text import decode
 
 #: The checksums of the code as it was shipped, by which an upgrade tells what was changed here.
 SHIPPED = "_http.pkg/shipped.e"
+GENERATION = "_http.pkg/generation.e"
 
 
 def shipped_checksums(files: Files) -> dict[str, str]:
     """The SHA-256 that each file of the code had when it was shipped, by its path."""
     return parse_table(files.read(SHIPPED))
+
+
+def generation(files: Files) -> int:
+    """Which of two copies of the code is the newer. The first release carries no number."""
+    number = parse_table(files.read(GENERATION)).get("generation", "")
+    return int(number) if number.isascii() and number.isdigit() and len(number) < 9 else 1
 
 
 def code_files(bucket: Bucket) -> dict[str, tuple[Files, str]]:
@@ -51,11 +59,23 @@ def prepare(bucket: Bucket, change: Change, preference: str, value: str) -> None
                 _bring_in(bucket, change, preference)
         except Unavailable:
             if preference == "method_server":
-                raise  # any other missing part is simply given up
+                raise
+            bucket.notes.append(f"what {preference} named is missing, and was not brought in")
+            if preference == "tc_server":
+                _close_in_place_of_lost_rules(bucket, change)
     elif preference == "method_server":
         _drop_shared_code(
             bucket, change, Folder(os.path.realpath(os.path.join(bucket.root, value)))
         )
+
+
+def _close_in_place_of_lost_rules(bucket: Bucket, change: Change) -> None:
+    """Nobody knows any more what those rules locked, so all stays locked until an owner says."""
+    rule = b"# The shared rules were lost. Delete this rule once their locks are made again.\n"
+    own = (bucket.files.read("_tc.pkg/index.tc") or b"").rstrip()
+    own = decode(own).encode() + b"\n---\n" if own else b""
+    change.write("_tc.pkg/index.tc", own + rule + b"group: owners\n")
+    bucket.notes.append("so index.tc now keeps the bucket for its owners, until you change it")
 
 
 def _bring_in(bucket: Bucket, change: Change, preference: str) -> None:

@@ -25,6 +25,7 @@ OF_THE_SITE = (
     *FACTORED,
     "base_url",
     "trusted_proxy",
+    "remote_user",
     "smtp_server",
     "archive_server",
     "archive_token",
@@ -66,6 +67,10 @@ def checked(root: str, name: str, text: str) -> str:
 
 
 def _checked(root: str, name: str, value: str) -> str:
+    if name == "remote_user":
+        if value.lower() not in (*_SWITCHES, "auto"):
+            raise ValueError("on, off or auto")
+        return _SWITCHES.get(value.lower(), "auto")
     if DEFAULTS[name] in _SWITCHES:
         if value.lower() not in _SWITCHES:
             raise ValueError("on or off")

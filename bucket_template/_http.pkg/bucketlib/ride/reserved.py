@@ -4,17 +4,37 @@ from __future__ import annotations
 
 import ast
 import hashlib
+from collections.abc import Callable
 
-from bucketlib.access import redirects, rules
+from bucketlib.access import principals, redirects, rules
+from bucketlib.access.htaccess import Htaccess
 from bucketlib.errors import BadRequest, Conflict, TooLarge
 from bucketlib.pages.exports import STAMPS, record_stamp
 from bucketlib.record import rfc1807
 from bucketlib.record.record import Record
 from bucketlib.store.change import MAX_RECORD, Change
-from bucketlib.store.names import CODE, method_name, plain_name
-from bucketlib.store.record_update import update_record
+from bucketlib.store.groups import parse_groups
+from bucketlib.store.names import (
+    CODE,
+    RESERVED,
+    checked_path,
+    element_name,
+    method_name,
+    package_name,
+    plain_name,
+)
+from bucketlib.store.record_update import drop_deleted, update_record
 from bucketlib.store.scratch import Staged
-from bucketlib.store.store import TABLES, dump_table, no_such_element, parse_table
+from bucketlib.store.store import (
+    GROUP_TABLES,
+    TABLES,
+    dump_table,
+    no_such_element,
+    parse_table,
+    read_table,
+)
+from bucketlib.store.survey import DOOR, HTACCESS
+from bucketlib.text import decode
 from bucketlib.web.request import MAX_FIELD
 
 _KEPT_BY_THE_BUCKET = ("format", "lock", "preferences")
@@ -28,11 +48,39 @@ def write_reserved(change: Change, package: str, name: str, staged: Staged) -> N
         change.put(f"{package}/{name}", staged)
     elif package == "_tc.pkg" and name not in TABLES:
         write_rules(change, name, small(staged, name))
+    elif package == "_tc.pkg":
+        _write_table(change, name, small(staged, name, MAX_RECORD))
     elif package == "_md.pkg":
         write_metadata(change, name, small(staged, name, MAX_RECORD))
     else:
         _refuse_own(package, name)
+        if package == "_log.pkg" and (old := change.store.find(package, name)):
+            change.set_aside(old)
         change.write_secret(package, plain_name(name, "file"), staged)
+
+
+def _write_table(change: Change, name: str, data: bytes) -> None:
+    """Replace a table, unless a line of it would be passed over."""
+    if name in GROUP_TABLES:
+        unread = list(parse_groups(data)[1])
+    else:
+        lines = enumerate(map(str.strip, decode(data).split("\n")), 1)
+        unread = [number for number, line in lines if line[:1] not in "#" and ":" not in line]
+    if unread:
+        raise BadRequest(
+            f"{name}, line {unread[0]}: expected `name: value`; to go on with the line before,"
+            " begin with a space"
+        )
+    store = change.store
+    owners = principals.members(store, "owners")
+    if f"_tc.pkg/{name}" in change.server_files():
+        change.write_table(name, read_table(name, data))
+    else:
+        change.write_secret("_tc.pkg", name, data)
+    for former in set(owners) - set(principals.members(store, "owners")):
+        store.notes.append(f"{former} is no longer an owner")
+        principals.end_tokens(change, former, own_too=False)
+        principals.note_if_ownerless(store)
 
 
 def delete_reserved(change: Change, package: str, name: str) -> None:
@@ -79,6 +127,29 @@ def rule_file(target: str) -> str:
     return target if target == "redirects" else method_name(target.removesuffix(".tc")) + ".tc"
 
 
+def htaccess_path(target: str) -> str:
+    """The path, if the `target` of a T&C method is an `.htaccess` of the bucket; else ""."""
+    if target.rpartition("/")[2] != HTACCESS:
+        return ""
+    path = checked_path(target, "target")
+    first, _, rest = path.partition("/")
+    if rest and path != f"{DOOR}/{HTACCESS}":
+        if package_name(first) != first or first in RESERVED:
+            raise BadRequest(f"an .htaccess lies at the top, in {DOOR} or in a package of content")
+        element_name(rest)
+    return path
+
+
+def write_htaccess(change: Change, path: str, data: bytes) -> None:
+    """Store an `.htaccess` that the bucket understands."""
+    file = Htaccess(path, data)
+    if file.fault:
+        raise BadRequest(f"{path}, line {file.line}: {file.fault}")
+    if inner := change.store.survey.nested_at(path):
+        raise Conflict(f"{inner} is a bucket of its own; send messages about it to that bucket")
+    change.write(path, data)
+
+
 def check_rules(file: str, data: bytes) -> None:
     """Refuse a file of rules or redirects that cannot be read."""
     if file == "redirects":
@@ -108,12 +179,20 @@ def write_rules(change: Change, file: str, data: bytes | None) -> None:
 def write_metadata(change: Change, name: str, data: bytes) -> None:
     """Store a metadata file. Any `.bib` is the canonical record."""
     if plain_name(name, "metadata file").lower().endswith((".bib", ".rfc1807")):
-        update_record(change, parse_record(data))
+        write_record(change, parse_record(data))
         return
     change.write_secret("_md.pkg", name, data)
     stamps = parse_table(change.folder.read(STAMPS))
     stamps[hashlib.sha256(name.encode()).hexdigest()] = record_stamp(change.store)
     change.write(STAMPS, dump_table(stamps))
+
+
+def write_record(
+    change: Change, record: Record, may_edit: Callable[[str, str], bool] = lambda *_: True
+) -> None:
+    """Store a record that somebody fetched and edited, perhaps a while ago."""
+    drop_deleted(change.store, record)
+    update_record(change, record, may_edit)
 
 
 def parse_record(data: bytes) -> Record:

@@ -25,6 +25,8 @@ class Change(Transaction):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         self._edited = False
+        #: Set by whoever makes the bucket: what the template held is then no state of it.
+        self.is_first = False
         self._spellings: dict[str, dict[str, str]] = {}
 
     @property
@@ -59,6 +61,7 @@ class Change(Transaction):
         name = package_name(name)
         if name in RESERVED:
             raise Conflict(f"{name} is reserved, and every bucket has it")
+        self._refuse_nested(name)
         for other in self.record.packages:
             if fold(other) == fold(name):
                 raise Conflict(f"the package {other} exists already")
@@ -75,6 +78,7 @@ class Change(Transaction):
         name = package_name(name)
         if name in RESERVED:
             raise BadRequest(f"{name} is reserved; delete its elements one by one")
+        self._refuse_nested(name, or_below=True)
         if name not in self.store.folders():
             self.store.package(name)
         self.record.packages.pop(name, None)
@@ -119,14 +123,14 @@ class Change(Transaction):
     def remove_element(self, package: str, name: str) -> None:
         """Delete an element, or a folder of them, with every revision."""
         package, name = package_name(package), element_name(name)
+        self._refuse_nested(f"{package}/{name}", or_below=True)
         listed = self.record.packages.get(package) or Package(package)
         elements = listed.within(name)
-        room = f"{package}/{INTERNAL}"
-        homes = [package, hidden_path(package, "").rstrip("/")]
-        for shelf in (f"{room}/revisions", f"{room}/set-aside"):
-            homes += [f"{shelf}/{entry}" for entry in self.folder.list(shelf)]
-        paths = [f"{home}/{name}" for home in homes]
+        homes = [package, hidden_path(package, "").rstrip("/"), *self._old_homes(package)]
+        paths = [f"{home}/{name}" for home in homes if self.folder.is_direct(f"{home}/{name}")]
         paths += [f"{path}/{inner}" for path in paths for inner in self.folder.walk(path, ())]
+        rules = self.store.survey.htaccess  # these are not elements; delete_tc removes them
+        paths = [path for path in paths if path not in rules]
         if not elements and not any(map(self.folder.stat, paths)):
             raise no_such_element(package, name)
         for path in paths:
@@ -135,9 +139,49 @@ class Change(Transaction):
             del listed.elements[element.name]
         self._spellings.pop(package, None)
 
+    def remove_revisions(self, package: str, name: str) -> int:
+        """Delete what an element held before, for good; say how many revisions went."""
+        self._edited = True
+        package, element = package_name(package), self.store.element(package, name)
+        for home in self._old_homes(package):
+            self.remove(f"{home}/{element.name}")
+        count = len(element.all("PREVIOUS"))
+        element.set("PREVIOUS")
+        return count
+
+    def _old_homes(self, package: str) -> list[str]:
+        """The folders of a package's revisions, and of what was set aside."""
+        homes = []
+        for kind in ("revisions", "set-aside"):
+            folder = f"{package}/{INTERNAL}/{kind}"
+            homes += [f"{folder}/{entry}" for entry in self.folder.list(folder)]
+        return homes
+
+    def _refuse_nested(self, path: str, or_below: bool = False) -> None:
+        survey = self.store.survey
+        inner = survey.nested_at(path)
+        if not inner and or_below:
+            inner = next(iter(survey.nested_below(path)), "")
+        if inner:
+            raise Conflict(f"{inner} is a bucket of its own; send messages about it to that bucket")
+
+    def relist_revisions(self, package: str, element: Element) -> None:
+        """List the revisions on disk that the record has forgotten, so none is overwritten."""
+        numbers = self.folder.list(f"{package}/{INTERNAL}/revisions")
+        for number in sorted(int(name) for name in numbers if name.isdecimal()):
+            slot = len(element.all("PREVIOUS")) + 1
+            path = revision_path(package, element.name, number)
+            if number >= slot and (status := self.folder.stat(path)):
+                size, sha256 = checksum(self.folder, path)
+                element.add("PREVIOUS", f"{_now(status[1])} {size} {sha256}")
+                if number != slot:
+                    self.move(path, revision_path(package, element.name, slot))
+                self._edited = True
+
     def claim_name(self, package_text: str, name: str, is_folder: bool = False) -> None:
         """Refuse a name that would collide with another in its package."""
         package = self.store.package(package_text)
+        self._refuse_nested(f"{package.name}/{name}", or_below=not is_folder)
         if package.name not in self._spellings:
             self._spellings[package.name] = {}
             for other in package.elements.values():
@@ -163,6 +207,7 @@ class Change(Transaction):
         """Keep what an element holds now as its newest old revision."""
         old = self.store.find(package, element.name)
         hidden = hidden_path(package, element.name)
+        self.relist_revisions(package, element)
         if old and old != hidden and self.folder.stat(hidden):
             self.set_aside(hidden)
         if old and not (element.url or element.sha256):
@@ -217,5 +262,5 @@ def _describe(section: Section, fields: Fields | None) -> None:
         section.set(tag, *values)
 
 
-def _now() -> str:
-    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
+def _now(seconds: float | None = None) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))

@@ -18,7 +18,10 @@ else:
         import sqlite3
 
 SUFFIX = ".sqlite"
+#: Beside a database lies an empty file with this ending. It tells a lost one from a new one.
+MADE = ".made"
 PATIENCE = 30.0
+LOST = "restore it from a copy, or begin afresh with `lint repair=on databases=new`"
 
 
 def database_path(package: str, name: str) -> str:
@@ -33,6 +36,9 @@ def connect(store: Store, path: str, schema: str, write: bool = False) -> sqlite
 
     Only SQLite may open the file: closing it any other way drops the locks of every thread.
     """
+    was_made = store.files.stat(made_path(path)) is not None
+    if was_made and not store.files.stat(path):
+        raise _lost(path)
     if write:
         from bucketlib.store.disk import Disk
 
@@ -49,6 +55,9 @@ def connect(store: Store, path: str, schema: str, write: bool = False) -> sqlite
     else:
         database = _from_bytes(store.files.read(path))
     version = database.execute("PRAGMA user_version").fetchone()[0]
+    if version == 0 and was_made:
+        database.close()
+        raise _lost(path)
     if version == 0:
         if not write:
             database.close()
@@ -57,7 +66,50 @@ def connect(store: Store, path: str, schema: str, write: bool = False) -> sqlite
     elif version != FORMAT:
         database.close()
         raise Unavailable(f"{os.path.basename(path)} has format {version}; run `bucket upgrade`")
+    if write and not was_made:
+        disk.append(made_path(path), b"")
     return database
+
+
+def made_path(path: str) -> str:
+    return path.removesuffix(SUFFIX) + MADE
+
+
+def _lost(path: str) -> Unavailable:
+    return Unavailable(f"the database {os.path.basename(path)} is lost; {LOST}")
+
+
+def databases(store: Store) -> list[str]:
+    """The path of each database that a bucket has, or has had."""
+    found = set()
+    for package in store.folders():
+        for name in store.files.list(f"{package}/{INTERNAL}"):
+            if name.endswith((SUFFIX, MADE)):
+                found.add(database_path(package, name.rpartition(".")[0]))
+    return sorted(found)
+
+
+def fault_of(store: Store, path: str) -> str:
+    """What is wrong with a database, or "". It is looked at in a copy if it cannot be written."""
+    import tempfile
+
+    status = store.files.stat(path)
+    if not (status and status[0]):
+        return "it is lost" if store.files.stat(made_path(path)) else ""
+    if not isinstance(store.files, Folder):
+        return ""
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            database = _readable(store.files.places(path)[-1], f"{folder}/copy")
+            try:
+                verdict = database.execute("PRAGMA quick_check(1)").fetchone()[0]
+            finally:
+                database.close()
+    except sqlite3.DatabaseError as error:
+        if "locked" in str(error):
+            raise
+        return str(error)
+    return "" if verdict == "ok" else " ".join(verdict.split())[:200]
 
 
 def _open(place: str, mode: str) -> sqlite3.Connection:
@@ -92,11 +144,35 @@ def _create(database: sqlite3.Connection, schema: str) -> None:
             raise  # otherwise another process made it first
 
 
+def _readable(source: str, spare: str) -> sqlite3.Connection:
+    """A database in its last committed state. If a killed writer left a journal that cannot be
+    rolled back where it lies, that is done in a copy at `spare`."""
+    database = _open(source, "rw")
+    try:
+        database.execute("PRAGMA user_version").fetchone()
+        return database
+    except sqlite3.OperationalError as error:
+        database.close()
+        if "locked" in str(error) or not os.path.exists(source + "-journal"):
+            raise
+    import shutil
+
+    endings = ("-journal", "")
+    before = [os.stat(source + ending).st_mtime_ns for ending in endings]
+    for ending in endings:
+        shutil.copyfile(source + ending, spare + ending)
+    if before != [os.stat(source + ending).st_mtime_ns for ending in endings]:
+        raise Unavailable("the database is busy; try again", ("Retry-After", "5"))
+    return _open(spare, "rw")
+
+
 def snapshot(source: str, target: str) -> None:
-    """Copy a database that may be in use."""
-    old, new = _open(source, "rw"), sqlite3.connect(target)
+    """Copy a database that may be in use. A copy that is not sound is refused."""
+    old, new = _readable(source, target + "-recovered"), sqlite3.connect(target)
     try:
         old.backup(new)
+        if new.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            raise sqlite3.DatabaseError("database disk image is malformed")
     finally:
         old.close()
         new.close()
@@ -112,5 +188,5 @@ def explain(error: Exception) -> BucketError | None:
     if "full" in text:
         return DiskFull("the disk is full, so nothing was changed; free some space")
     if "malformed" in text or "not a database" in text:
-        return Unavailable("the database is damaged; restore it from a copy")
+        return Unavailable(f"the database is damaged; {LOST}")
     return None

@@ -44,6 +44,10 @@ class Files:
         """The names in a folder, each with whether it is a folder."""
         raise NotImplementedError
 
+    def is_direct(self, path: str) -> bool:
+        """False if a path reaches its file through a link, or by another name than its own."""
+        return True
+
     def refresh(self) -> None:
         """Look at the bucket afresh."""
 
@@ -81,9 +85,11 @@ class Folder(Files):
         self._stamp = b""
         self._tree: dict[str, dict[str, bool]] = {}
         self._indexed = 0
+        self._listings: dict[str, dict[str, bool]] = {}
 
     def refresh(self) -> None:
         self.pending, self._rooms, self._tree, self._indexed = {}, {}, {}, 0
+        self._listings = {}
         journal = self.read(JOURNAL)
         self._stamp = journal.partition(b"\n")[0] if journal else self._first_line(LAST_JOURNAL)
         for line in (journal or b"").decode("utf-8", "surrogateescape").split("\n")[1:-1]:
@@ -145,6 +151,24 @@ class Folder(Files):
             return []
         found = [self.locate(path)] if staged == path else [self.locate(staged), self.locate(path)]
         return [place for place in found if place]
+
+    def is_direct(self, path: str) -> bool:
+        folder, _, name = path.rpartition("/")
+        while folder:
+            # Windows knows `thesis.txt` as `thesis.txt.`, `THESIS~1.TXT` and `thesis.txt::$DATA`.
+            may_be_alias = name.endswith((".", " ")) or "~" in name or ":" in name
+            if may_be_alias and name not in self._spelled(folder, name):
+                return False
+            if "/" in folder and os.path.islink(self.locate(folder) or ""):
+                return False
+            folder, _, name = folder.rpartition("/")
+        return True
+
+    def _spelled(self, folder: str, name: str) -> dict[str, bool]:
+        """A folder's listing. It is read again only for a name that it lacked."""
+        if name not in self._listings.get(folder, ()):
+            self._listings[folder] = self.list(folder)
+        return self._listings[folder]
 
     def open(self, path: str) -> tuple[BinaryIO, int, float] | None:
         for place in self.places(path):

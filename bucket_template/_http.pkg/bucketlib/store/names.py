@@ -8,6 +8,9 @@ from bucketlib.text import nfc
 RESERVED = ("_http.pkg", "_log.pkg", "_md.pkg", "_methods.pkg", "_state.pkg", "_tc.pkg")
 CODE = ("_http.pkg", "_methods.pkg")
 SCRIPTS = ("index.cgi", "restricted/index.cgi")
+#: Without this file git may change line endings, which breaks the scripts and the checksums.
+GIT_ATTRIBUTES = ".gitattributes"
+KEEP_BYTES = b"# A bucket's files must stay byte for byte as they are.\n* -text -filter -ident\n"
 MAX_DEPTH = 32
 MAX_NAME = 1024
 
@@ -26,6 +29,15 @@ _ACTIVE = (
     " cer jsp jspx cfm cfc exe dll bat cmd ssi stm shtm shtml htm html xht xhtml mht mhtml svg svgz"
     " xml xsl xslt rdf rss atom js mjs swf asis var map htaccess "
 )
+
+
+_LITTER = ("__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__")
+VERSION_CONTROL = (".git", ".hg", ".svn")
+_CREDENTIALS = (
+    " .env .envrc .netrc _netrc .pgpass .npmrc .pypirc .git-credentials .htpasswd .htdigest .ssh"
+    " .aws .gnupg .renviron id_rsa id_dsa id_ecdsa id_ed25519 "
+)
+_SAMPLES = (".example", ".sample", ".template", ".dist")
 
 
 def package_name(text: str) -> str:
@@ -105,3 +117,29 @@ def is_passive(name: str) -> bool:
             if suffix.startswith("php") or f" {suffix.partition(';')[0].strip()} " in _ACTIVE:
                 return False
     return True
+
+
+def is_in_a_room(name: str) -> bool:
+    """Whether an element's name leads through the private room of some other bucket."""
+    return ".pkg/_private/" in name
+
+
+def why_not_content(name: str) -> str:
+    """Why a file of this name is rarely meant for readers, or ""."""
+    for part in name.split("/"):
+        lower = part.lower()
+        if part in _LITTER or part.startswith(("._", "~$")):
+            return "a program left it behind"
+        if part in VERSION_CONTROL:
+            return "it belongs to version control"
+        is_environment = lower.startswith(".env.") and not lower.endswith(_SAMPLES)
+        if is_environment or (" " not in part and f" {lower} " in _CREDENTIALS):
+            return "such a file holds passwords or keys"
+    return ""
+
+
+def without_dropped_endings(name: str) -> str:
+    """The name that Windows and some network disks take this one for."""
+    if not name.endswith((".", " ")) and "./" not in name and " /" not in name:
+        return name
+    return "/".join(part.rstrip(". ") for part in name.split("/"))

@@ -8,9 +8,12 @@ from bucketlib.errors import BadRequest, Conflict
 from bucketlib.record import rfc1807
 from bucketlib.record.record import FIXITY, Element, Package, Record
 from bucketlib.store.change import Change, Fields, check_pointer, claim, stamp
+from bucketlib.store.history import RECORD_FILE, History
+from bucketlib.store.keeping import last_good_record
 from bucketlib.store.names import RESERVED, element_name, package_name
 from bucketlib.store.scratch import checksum
-from bucketlib.text import fold
+from bucketlib.store.store import Store
+from bucketlib.text import fold, some
 
 #: RFC 1807 wants these first, in this order.
 _FIRST = ("BIB-VERSION", "ID", "ENTRY")
@@ -64,7 +67,9 @@ def update_record(
     try:
         old = store.record
     except Conflict:
-        old = Record()
+        # What the last good state knew of the files, their revisions above all, is not lost.
+        last_good = last_good_record(store)
+        old = last_good[1] if last_good else Record()
         if damaged := store.find("_md.pkg", store.record_name):
             change.set_aside(damaged)
     for package in old.packages.values():
@@ -87,6 +92,32 @@ def update_record(
     change.replace_record(new)
 
 
+def drop_deleted(store: Store, new: Record) -> None:
+    """Take out of a stale record the files and pointers that the bucket no longer has."""
+    try:
+        old = store.record
+    except Conflict:
+        return  # then this record may be all that remembers them
+    history, dropped = History(store.files, RECORD_FILE), []
+    for package in list(new.packages.values()):
+        ours = old.packages.get(package.name) or Package(package.name)
+        had_elements = bool(package.elements)
+        for name, element in list(package.elements.items()):
+            if name in ours.elements or not (element.sha256 or element.get("STORED")):
+                continue
+            if element.url:
+                is_gone = history.mentions(f"ELEMENT:: {name}")
+            else:
+                is_gone = not store.find(package.name, name)
+            if is_gone:
+                del package.elements[name]
+                dropped.append(f"{package.name}/{name}")
+        if had_elements and not package.elements and package.name not in old.packages:
+            del new.packages[package.name]
+    if dropped:
+        store.notes.append(f"not listed, since the bucket does not hold them: {some(dropped)}")
+
+
 def _emptied(package: Package) -> Package:
     copy = Package(package.label)
     copy.fields = package.fields
@@ -94,6 +125,11 @@ def _emptied(package: Package) -> Package:
 
 
 def _keep_content(package: Package, old: Element, new: Element) -> None:
+    given = (new.sha256, new.url, new.get("STORED"))
+    if any(given == (r.sha256, r.url, r.get("STORED")) for r in old.revisions()[:-1]):
+        # A stale record: the element has been replaced since it was fetched.
+        new.set("URL")
+        new.set("SHA256")
     if old.sha256 and (new.url or new.sha256 not in ("", old.sha256)):
         raise Conflict(
             f"the record gives {package.name}/{old.name} other content than it has;"

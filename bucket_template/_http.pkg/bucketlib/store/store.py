@@ -8,6 +8,7 @@ from bucketlib.errors import BadRequest, Conflict, NotFound, Unavailable
 from bucketlib.record import rfc1807
 from bucketlib.store.files import INTERNAL, PRIVATE, Files, Folder
 from bucketlib.store.names import RESERVED, element_name, package_name
+from bucketlib.store.survey import HTACCESS, Survey
 from bucketlib.text import decode
 
 TYPE_CHECKING = False
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
     from bucketlib.store.scratch import Scratch
 
 FORMAT = 1
+FORMAT_FILE = "_state.pkg/format"
+#: Format 1 with something that older code would expose: an `.htaccess`, or an inner bucket.
+GUARDED_FORMAT = "1.1"
+KNOWN_FORMATS = (str(FORMAT), GUARDED_FORMAT)
 RECORD = "bucket.bib"
 
 #: `index.cgi` reads this one before it can import anything, so it holds nothing secret.
@@ -41,6 +46,7 @@ DEFAULTS = {
     "maxdata": "10000000000",
     "method_server": "internal",
     "passwd": "internal",
+    "remote_user": "auto",
     "sfx_server": "",
     "smtp_server": "",
     "tc_server": "internal",
@@ -51,6 +57,7 @@ DEFAULTS = {
 FACTORED = ("method_server", "tc_server", "passwd", "group", "host_group", "addr_group")
 #: The `name: value` files of `_tc.pkg`. They are always secret.
 TABLES = ("passwd", "group", "host_group", "addr_group", "tokens")
+GROUP_TABLES = ("group", "host_group", "addr_group")
 
 
 def parse_table(data: bytes | None) -> dict[str, str]:
@@ -62,6 +69,15 @@ def parse_table(data: bytes | None) -> dict[str, str]:
             name = name.strip()
             table[name] = f"{table.get(name, '')} {value.strip()}".strip()
     return table
+
+
+def read_table(name: str, data: bytes | None) -> dict[str, str]:
+    """One of `TABLES`. People write groups by hand, so those are read more freely."""
+    if name in GROUP_TABLES and data:
+        from bucketlib.store.groups import parse_groups
+
+        return parse_groups(data)[0]
+    return parse_table(data)
 
 
 def dump_table(table: dict[str, str], separator: str = ": ") -> bytes:
@@ -89,6 +105,10 @@ class Store:
         else:
             self.files = Folder(self.root)
         self.cache: dict[str, Any] = {}
+        #: What the answer must tell the caller besides: what was skipped, replaced or ended.
+        self.notes: list[str] = []
+        #: Set once a decision has rested on the caller's address.
+        self.asked_where = False
         self._scratch: Scratch | None = None
         self.files.refresh()
 
@@ -122,13 +142,18 @@ class Store:
             self._scratch = Scratch(Disk(self.folder))
         return self._scratch
 
+    @property
+    def is_committed(self) -> bool:
+        """Whether a change of this request has its journal in place, and is not yet applied."""
+        return self._scratch is not None and self._scratch.needed
+
     def check_format(self) -> None:
         """Refuse a bucket that a later release wrote, rather than misread it."""
-        mark = decode(self.files.read("_state.pkg/format") or b"1").strip()
-        if mark != str(FORMAT):
+        mark = decode(self.files.read(FORMAT_FILE) or b"1").strip()
+        if mark not in KNOWN_FORMATS:
             raise Unavailable(
-                f"this bucket has format {mark[:20]!r}, and its code knows format {FORMAT};"
-                " run `bucket upgrade` from a newer release"
+                f"this bucket has format {mark[:20]!r}, and its code knows format"
+                f" {' and '.join(KNOWN_FORMATS)}; run `bucket upgrade` from a newer release"
             )
 
     @property
@@ -162,35 +187,53 @@ class Store:
             )
         return os.path.realpath(place)
 
+    @property
+    def survey(self) -> Survey:
+        """The `.htaccess` files and the inner buckets."""
+        if "survey" not in self.cache:
+            self.cache["survey"] = Survey(self.files)
+        return self.cache["survey"]  # type: ignore[no-any-return]
+
     def find(self, package: str, name: str) -> str | None:
         """The path of a stored file, plain or hidden. One put in by hand wins."""
-        for path in (f"{package}/{name}", hidden_path(package, name)):
-            if self.files.stat(path):
+        plain, hidden = f"{package}/{name}", hidden_path(package, name)
+        paths = [plain, hidden]
+        # An inner bucket's files are its own, and a plain `.htaccess` is a rule.
+        is_rule = plain.lower().endswith("/" + HTACCESS)
+        if package not in RESERVED and (is_rule or self.survey.nested_at(plain)):
+            paths = [] if package in self.survey.nested else [hidden]
+        for path in paths:
+            if self.files.stat(path) and self.files.is_direct(path):
                 return path
         return None
 
     def read(self, package: str, name: str) -> bytes | None:
         """A small stored file, plain or hidden."""
+        if package not in RESERVED:
+            path = self.find(package, name)
+            return self.files.read(path) if path else None
         data = self.files.read(f"{package}/{name}")
         return self.files.read(hidden_path(package, name)) if data is None else data
 
     def stored(self, package: str) -> dict[str, str]:
         """The name and path of every file that a package has on disk, listed or not."""
+        plain = Survey(self.files, package).plain.get(package)
+        if plain is None:  # the folder is an inner bucket
+            return {}
         found = {n: hidden_path(package, n) for n in self.files.walk(f"{package}/{PRIVATE}")}
-        found.update((name, f"{package}/{name}") for name in self.files.walk(package))
-        if package in RESERVED:
-            found.pop(".htaccess", None)
+        found.update((name, f"{package}/{name}") for name in plain)
         return found
 
     def folders(self) -> list[str]:
-        """The packages that have a folder, apart from the reserved ones."""
+        """The packages that have a folder, apart from the reserved ones and inner buckets."""
         names = (name for name, is_folder in self.files.list("").items() if is_folder)
-        return sorted(name for name in names if name.endswith(".pkg") and name not in RESERVED)
+        taken = (*RESERVED, *self.survey.nested)
+        return sorted(name for name in names if name.endswith(".pkg") and name not in taken)
 
     def own_table(self, name: str) -> dict[str, str]:
         """One of `TABLES`, as the bucket itself holds it."""
-        by_hand = parse_table(self.files.read(f"_tc.pkg/{name}"))
-        return {**parse_table(self.files.read(hidden_path("_tc.pkg", name))), **by_hand}
+        by_hand = read_table(name, self.files.read(f"_tc.pkg/{name}"))
+        return {**read_table(name, self.files.read(hidden_path("_tc.pkg", name))), **by_hand}
 
     def outside_table(self, name: str) -> dict[str, str]:
         """The part of one of `TABLES` that was factored out."""
@@ -199,7 +242,7 @@ class Store:
         if os.path.isdir(place):  # another bucket, which keeps the table in its room
             return Store(place).own_table(name)
         with open(place, "rb") as file:
-            return parse_table(file.read())
+            return read_table(name, file.read())
 
     def table(self, name: str) -> dict[str, str]:
         """One of `TABLES`. What was factored out wins, entry by entry."""
@@ -228,9 +271,17 @@ class Store:
                 fault = str(error).partition(", found")[0]  # its text may be restricted
                 raise Conflict(
                     f"the record _md.pkg/{name} cannot be read: {fault}."
-                    " Correct the file, or replace it with set_metadata"
+                    " `lint repair=on` brings back its last good state; or use set_metadata"
                 ) from None
         return self.cache["record"]  # type: ignore[no-any-return]
+
+    @property
+    def lists_rooms(self) -> bool:
+        """Whether another bucket's private files were taken in as elements."""
+        if "lists_rooms" not in self.cache:
+            data = self.read("_md.pkg", self.record_name) or b""
+            self.cache["lists_rooms"] = b".pkg/_private/" in data
+        return bool(self.cache["lists_rooms"])
 
     def package(self, name: str) -> Package:
         """A package of the record, or `NotFound`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Callable, Collection
 
 from bucketlib.errors import NOT_WRITABLE, Unavailable
 from bucketlib.store import journal
@@ -12,7 +13,8 @@ from bucketlib.store.files import INTERNAL, JOURNAL, PRIVATE
 from bucketlib.store.lock import LOCK, PATIENCE, held
 from bucketlib.store.names import CODE, RESERVED
 from bucketlib.store.scratch import Staged, sweep
-from bucketlib.store.store import Store, dump_table, hidden_path
+from bucketlib.store.store import Store, dump_table, hidden_path, read_table
+from bucketlib.store.survey import HTACCESS, Survey
 
 
 class Transaction:
@@ -24,6 +26,10 @@ class Transaction:
         self._disk = Disk(self.folder)
         self._lock: held | None = None
         self._emptied: set[str] = set()
+        #: False while the change has only deleted.
+        self.adds_bytes = False
+        #: Gives the paths that the web server itself reads, as an `.htaccess` tells it to.
+        self.server_files: Callable[[], Collection[str]] = tuple
 
     def begin(self, patience: float = PATIENCE, locked: bool = False) -> None:
         """Take the lock, unless the caller has, and tidy up after any writer that died."""
@@ -70,7 +76,10 @@ class Transaction:
 
     def _set(self, path: str, place: str | None) -> None:
         self.folder.pending[path] = place and self.store.scratch.path_of(place)
-        if path.startswith(RESERVED):
+        if place:
+            self.adds_bytes = True
+        may_change_survey = path.endswith((HTACCESS, "index.cgi")) and f"/{PRIVATE}/" not in path
+        if may_change_survey or path.startswith(RESERVED):
             # The record in memory is the one being edited, so it outlives the rest.
             self.store.cache = {k: v for k, v in self.store.cache.items() if k == "record"}
 
@@ -100,22 +109,32 @@ class Transaction:
 
     def set_aside(self, path: str) -> str:
         """Keep bytes that are about to lose their name; return where they went."""
-        package, _, name = path.partition("/")
-        if package in CODE or not package.endswith(".pkg"):  # code has no room of its own
-            package, name = "_state.pkg", path
-        stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()) + "-" + os.urandom(2).hex()
-        target = f"{package}/{INTERNAL}/set-aside/{stamp}/{name.removeprefix(PRIVATE + '/')}"
+        target = self._aside(path)
         self.move(path, target)
         return target
+
+    def keep_replaced(self, path: str) -> None:
+        """Set aside the bytes that a path had before this change gave it others."""
+        self._set(self._aside(path), self.store.scratch.link(self._disk.place(path)))
+
+    def _aside(self, path: str) -> str:
+        package, _, name = path.partition("/")
+        has_room = package.endswith(".pkg") and package not in CODE
+        if not has_room or (package not in RESERVED and package in self.store.survey.nested):
+            package, name = "_state.pkg", path
+        stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()) + "-" + os.urandom(2).hex()
+        return f"{package}/{INTERNAL}/set-aside/{stamp}/{name.removeprefix(PRIVATE + '/')}"
 
     def paths_in_room(self, package: str) -> list[str]:
         """Everything in a package's room, the bucket's own files too."""
         return [hidden_path(package, name) for name in self.folder.walk(f"{package}/{PRIVATE}", ())]
 
     def remove_folder(self, package: str) -> None:
-        """Delete a package's folder, room and all."""
+        """Delete a package's folder, room and all. A bucket inside it stays."""
+        survey = Survey(self.folder, package)
         for name in list(self.folder.walk(package, (PRIVATE,))):
-            self.remove(f"{package}/{name}")
+            if not survey.nested_at(f"{package}/{name}"):
+                self.remove(f"{package}/{name}")
         for path in self.paths_in_room(package):
             self.remove(path)
         self._emptied.add(package)
@@ -135,7 +154,13 @@ class Transaction:
 
     def write_table(self, name: str, table: dict[str, str]) -> None:
         """Replace one of the tables of `_tc.pkg`. `passwd` keeps the form that htpasswd uses."""
-        self.write_secret("_tc.pkg", name, dump_table(table, ":" if name == "passwd" else ": "))
+        separator, plain = ":" if name == "passwd" else ": ", f"_tc.pkg/{name}"
+        for_server = self.folder.read(plain) if plain in self.server_files() else None
+        self.write_secret("_tc.pkg", name, dump_table(table, separator))
+        if for_server is not None:
+            # Apache goes on reading the entries that were written for it, and gets no others.
+            theirs = {key: table[key] for key in read_table(name, for_server) if key in table}
+            self.write(plain, dump_table(theirs, separator))
 
 
 def is_writable(store: Store) -> bool:

@@ -11,6 +11,7 @@ from bucketlib.store.change import MAX_RECORD
 from bucketlib.store.names import PACKAGE_FILE
 from bucketlib.store.scratch import Scratch, Staged
 from bucketlib.store.store import RECORD
+from bucketlib.store.survey import is_bucket
 from bucketlib.text import nfc
 from bucketlib.transfer.bag_writer import DATACITE
 from bucketlib.transfer.reading import Members
@@ -49,7 +50,11 @@ class Bag:
     def as_packages(self, loose: str, scratch: Scratch) -> Members:
         """The payload by package; files that are in none go into the package `loose`."""
         members: Members = {}
+        tops = {name.split("/")[1]: False for name in self.payload}
         for name, staged in self.payload.items():
+            if is_bucket(tops):  # a bucket in a bag stays whole, with its rules
+                members[f"{loose}/bucket/{name.removeprefix('data/')}"] = staged
+                continue
             inner = name.removeprefix("data/")
             first, _, rest = inner.partition("/")
             in_package = rest and first.endswith(".pkg") and first[0] not in "._"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from bucketlib import Bucket, Request
+from bucketlib.access.gate import Gate
 from bucketlib.errors import BadRequest, BucketError, Conflict, PeerFailed
 from bucketlib.peers.announce import announce
 from bucketlib.peers.client import Client, bucket_url, is_url
@@ -12,11 +13,15 @@ from bucketlib.peers.message import Stream
 from bucketlib.record.record import Record
 from bucketlib.store.change import Change
 from bucketlib.store.disk import remove_tree
+from bucketlib.store.files import PRIVATE
 from bucketlib.store.inventory import inventory
 from bucketlib.store.store import FATE, PREFERENCES, TABLES
+from bucketlib.store.survey import is_bucket
+from bucketlib.text import some
 from bucketlib.transfer import packing, replicas
 from bucketlib.transfer.unpacking import fingerprint
-from bucketlib.transfer.writing import tar_stream
+from bucketlib.transfer.writing import Member, tar_stream
+from bucketlib.web.request import Caller
 from bucketlib.web.wire import quote_url
 
 _TIMEOUT = 3600  # the other side hashes and syncs everything before it answers
@@ -35,15 +40,18 @@ def destination_of(bucket: Bucket, request: Request) -> tuple[Client, str]:
 
 def copy(bucket: Bucket, destination: Client) -> None:
     """Send the whole bucket, and see that all of it arrived."""
+    anybody = Gate(bucket, Caller())
     for item in inventory(bucket):
-        if item.element is None or (item.path and not item.element.sha256):
+        is_unlisted = item.element is None and not anybody.is_private(item.package, item.name)
+        if is_unlisted or (item.element and item.path and not item.element.sha256):
             raise Conflict(f"{item.label} has no checksum to verify a copy by; run lint repair=on")
-    chunks, length = tar_stream(packing.whole(bucket))
+    members = packing.whole(bucket)
     try:
         _require_room(bucket, destination)
-        receipt = destination.json(
-            "unpack", exact="on", upfile=Stream(chunks, length, "bucket.tar")
-        )
+        receipt = _send(destination, members)
+        if isinstance(receipt, dict) and "not_taken" not in receipt:
+            # Older code merged the principals. It has just been replaced, so this time is exact.
+            receipt = _send(destination, members)
     except Conflict:
         raise
     except BucketError as error:
@@ -51,9 +59,19 @@ def copy(bucket: Bucket, destination: Client) -> None:
         raise PeerFailed(f"the destination did not take the copy: {error}") from None
     if not isinstance(receipt, dict) or receipt.get("fingerprint") != fingerprint(bucket.record):
         raise PeerFailed("the destination does not hold what was sent; this bucket is unchanged")
+    remarks = [note for note in receipt.get("notes", ()) if not note.startswith("replaced")]
+    bucket.notes += [f"at the destination: {remark}" for remark in remarks]
     with destination.send("id") as reply:  # its code was replaced: does it still run?
         if reply.status not in (200, 302, 401, 403):
             raise PeerFailed(f"the copy answers {reply.status}; this bucket is unchanged")
+
+
+def _send(destination: Client, members: list[Member]) -> object:
+    chunks, length = tar_stream(members)
+    try:
+        return destination.json("unpack", exact="on", upfile=Stream(chunks, length, "bucket.tar"))
+    except Conflict as error:
+        raise Conflict(f"the destination is unchanged: {error}") from None
 
 
 def _require_room(bucket: Bucket, destination: Client) -> None:
@@ -84,19 +102,22 @@ def move(bucket: Bucket, destination: Client) -> list[str]:
     with bucket.change() as change:  # held throughout, so that no write is left behind
         copy(bucket, destination)
         problems = _hand_over(bucket, destination)
-        packages = bucket.folders()
+        packages, nested = bucket.folders(), bucket.survey.nested
+        if nested:
+            problems.append(f"copied, and still here too, being buckets themselves: {some(nested)}")
         redirects = f"RedirectMatch 301 ^/$ {url}\nRedirect 301 / {script}/\n"
         _empty(bucket, change, redirects, b"moved", f"Moved to {url}")
         # Plain paths never reach index.cgi. Where Apache reads .htaccess, they redirect too.
         for package in packages:
             line = f"RedirectMatch 301 /([^/]+\\.pkg/.*)$ {script}/$1\n"
-            change.write(f"{package}/.htaccess", line.encode())
+            if not bucket.survey.nested_below(package):
+                change.write(f"{package}/.htaccess", line.encode())
     return problems
 
 
 def _hand_over(bucket: Bucket, destination: Client) -> list[str]:
     """Give the new bucket its archive and communication space; it then tells them where it is."""
-    problems = []
+    problems = announce(bucket, destination.target)  # first, or the ID would seem to be taken
     for service in ("archive", "bcs"):
         server, token = (bucket.preferences[f"{service}_{part}"] for part in ("server", "token"))
         try:
@@ -105,7 +126,7 @@ def _hand_over(bucket: Bucket, destination: Client) -> list[str]:
                 destination.call("set_preference", pref=f"{service}_server", upfile=server)
         except BucketError as error:
             problems.append(f"the new bucket did not take {service}_server: {error}")
-    return problems + announce(bucket, destination.target)
+    return problems
 
 
 def _empty(bucket: Bucket, change: Change, redirects: str, fate: bytes, note: str) -> None:
@@ -134,12 +155,25 @@ def _empty(bucket: Bucket, change: Change, redirects: str, fate: bytes, note: st
 def delete(bucket: Bucket) -> list[str]:
     """Delete the bucket. If a service cannot be told, a marker stays for `bucket audit`."""
     with bucket.change() as change:
+        if inner := _buckets_inside(bucket.root):
+            raise Conflict(f"first delete or move the buckets inside this one: {some(inner)}")
         _empty(bucket, change, "Redirect gone /\n", b"deleted", "Deleted by its owner")
     bucket.changed.clear()
     problems = announce(bucket)
     if not problems:
         remove_marker(bucket)
     return problems
+
+
+def _buckets_inside(root: str) -> list[str]:
+    """However deep they lie. A desk's drafts are in its room, and are its own."""
+    found = []
+    for folder, folders, files in os.walk(root):
+        if folder != root and is_bucket(dict.fromkeys([*folders, *files], False)):
+            found.append(os.path.relpath(folder, root))
+            folders.clear()
+        folders[:] = [name for name in folders if name not in (PRIVATE, "_http.pkg")]
+    return found
 
 
 def remove_marker(bucket: Bucket) -> None:

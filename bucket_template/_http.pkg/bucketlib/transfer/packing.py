@@ -3,37 +3,53 @@
 from __future__ import annotations
 
 import os
+import tempfile
+import weakref
 from collections.abc import Iterator
+from contextlib import suppress
 
 from bucketlib import Bucket, Request, Response
+from bucketlib.access.exposure import Exposure
 from bucketlib.access.gate import Gate
-from bucketlib.errors import BadRequest, Conflict
+from bucketlib.access.logins import IGNORED
+from bucketlib.errors import BadRequest, BucketError, Conflict
 from bucketlib.pages.readme import README, readme
 from bucketlib.peers.client import is_url
 from bucketlib.record.record import Element, Package, Record
 from bucketlib.record.rfc1807_writer import dump, dump_package
 from bucketlib.ride import factoring
-from bucketlib.store.disk import GUARDS
+from bucketlib.store import database
+from bucketlib.store.disk import GUARDS, remove_tree
 from bucketlib.store.files import INTERNAL, JOURNAL, LAST_JOURNAL, PRIVATE, SCRATCH, Files, Folder
+from bucketlib.store.history import HISTORY, stem_of
 from bucketlib.store.inventory import Item, inventory, package_inventory
 from bucketlib.store.lock import LOCK
-from bucketlib.store.names import PACKAGE_FILE, RESERVED, SCRIPTS
+from bucketlib.store.names import GIT_ATTRIBUTES, KEEP_BYTES, PACKAGE_FILE, RESERVED, SCRIPTS
 from bucketlib.store.store import (
     DEFAULTS,
     FACTORED,
+    FORMAT_FILE,
+    GUARDED_FORMAT,
     OPEN_PREFERENCES,
     PREFERENCES,
     TABLES,
     dump_table,
     hidden_path,
 )
+from bucketlib.store.survey import strays
+from bucketlib.store.transaction import is_writable
+from bucketlib.text import some
 from bucketlib.transfer import writing
+from bucketlib.transfer.member import stored_member
+from bucketlib.transfer.principals import LOCAL
 from bucketlib.transfer.writing import Member
 from bucketlib.web.request import CHUNK
 
 FORMATS = ("tar", "zip", "cgi", "bagit", "rocrate")
 
-_PASSING = (JOURNAL, LAST_JOURNAL, SCRATCH, LOCK, f"_tc.pkg/{INTERNAL}/failures")
+_PASSING = (JOURNAL, LAST_JOURNAL, SCRATCH, LOCK, f"_tc.pkg/{INTERNAL}/failures", IGNORED, LOCAL)
+#: Old preferences name the paths and hosts of one site, so they stay there.
+_OLD_PREFERENCES = f"{HISTORY}/{stem_of(OPEN_PREFERENCES)}."
 
 
 def pack(bucket: Bucket, request: Request, kind: str, package: str) -> Response:
@@ -45,6 +61,7 @@ def pack(bucket: Bucket, request: Request, kind: str, package: str) -> Response:
         if form in ("bagit", "rocrate"):
             raise BadRequest(f"format={form} holds content; use type=payload or type=package")
         members = whole(bucket, with_payload=kind == "bucket")
+        members.append(Member.of(GIT_ATTRIBUTES, bucket.files.read(GIT_ATTRIBUTES) or KEEP_BYTES))
     elif form == "cgi":
         raise BadRequest("format=cgi holds a bucket that runs; use type=bucket")
     else:
@@ -83,7 +100,7 @@ def content(bucket: Bucket, gate: Gate, only: str) -> tuple[Record, list[Member]
     record = Record.new(bucket.record.id)
     if gate.allows("metadata") and gate.allows("display"):
         record.fields = bucket.record.fields
-    members = []
+    members, left_out = [], []
     refusal = None
     for package in [bucket.package(only)] if only else bucket.record.packages.values():
         shown = Package(package.label)
@@ -93,20 +110,27 @@ def content(bucket: Bucket, gate: Gate, only: str) -> tuple[Record, list[Member]
                 "pack", package.name, name
             )
             refusal = refusal or refused
+            if refused and gate.may_list(package.name, name):
+                left_out.append(f"{package.name}/{name}")
             if not refused:
                 shown.elements[name] = Element(name, element.bare)
                 shown.elements[name].fields = [f for f in element.fields if f[0] != "PREVIOUS"]
         if shown.elements or gate.may_read(package.name):
             record.packages[shown.name] = shown
         for item in package_inventory(bucket, package):
+            if item.element is None and gate.may_read(package.name, item.name):
+                left_out.append(item.label)
             if item.name in shown.elements and item.element and not item.revision:
                 members.append(
-                    _member(bucket.files, _present(item), item.label, item.element.sha256)
+                    stored_member(bucket.files, _present(item), item.label, item.element.sha256)
                 )
     if refusal and not any(package.elements for package in record.packages.values()):
         raise refusal  # an empty stream would look like success
     if not record.packages:
         gate.require("display", only)
+    left_out += bucket.survey.nested_below(only) if only else bucket.survey.nested
+    if left_out and gate.allows("display"):
+        bucket.notes.append(f"left out, as locked, unlisted or a bucket itself: {some(left_out)}")
     return record, members
 
 
@@ -114,7 +138,7 @@ def whole(bucket: Bucket, with_payload: bool = True) -> list[Member]:
     """A self-sufficient bucket, with whatever was factored out put back in."""
     files = bucket.files
     members = {
-        path: _member(source, inner, path)
+        path: stored_member(source, inner, path)
         for path, (source, inner) in factoring.code_files(bucket).items()
     }
     made = {f"_tc.pkg/{name}": data for name, data in factoring.rules_in_force(bucket).items()}
@@ -126,27 +150,66 @@ def whole(bucket: Bucket, with_payload: bool = True) -> list[Member]:
     if preferences := _portable_preferences(bucket):
         made[PREFERENCES] = dump_table(preferences)
     skipped = (*_PASSING, PREFERENCES, OPEN_PREFERENCES, *(f"_tc.pkg/{table}" for table in TABLES))
-    packages = ["_tc.pkg", "_state.pkg"]
+    for path in database.databases(bucket) if with_payload else ():
+        if not files.stat(path):
+            raise Conflict(f"the database {path.rpartition('/')[2]} is lost; run lint")
+    exposure, survey = Exposure(bucket), bucket.survey
+    if exposure.needs_guarded_format():
+        made[FORMAT_FILE] = f"{GUARDED_FORMAT}\n".encode()
+    packages, checksums = ["_tc.pkg", "_state.pkg"], {}
     if with_payload:
         packages += ["_md.pkg", "_log.pkg", *bucket.folders()]
         made[README] = readme(bucket)
-        for item in inventory(bucket):
-            if item.element:
-                _present(item)
+        checksums = {_present(i): i.element.sha256 for i in inventory(bucket) if i.element}
     else:
         description = Record()
         description.fields = bucket.record.fields
         made[hidden_path("_md.pkg", bucket.record_name)] = dump(description).encode()
     for package in packages:
         paths = [f"{package}/{name}" for name in files.walk(package, (PRIVATE,))]
+        paths = [path for path in paths if not survey.nested_at(path)]
         paths += [hidden_path(package, name) for name in files.walk(f"{package}/{PRIVATE}", ())]
         for path in paths:
-            if path not in made and not any((path + "/").startswith(s + "/") for s in skipped):
-                members.update(_kept(bucket, path))
+            is_skipped = any((path + "/").startswith(other + "/") for other in skipped)
+            if not (is_skipped or path in made or path.startswith(_OLD_PREFERENCES)):
+                members.update(_kept(bucket, path, checksums.get(path, "")))
+    for path in (*survey.htaccess, *exposure.server_files()):
+        is_of_content = path.partition("/")[0] in bucket.folders()
+        if files.stat(path) and not is_of_content:
+            members[path] = stored_member(files, path, path)
     members.update((path, Member.of(path, data)) for path, data in made.items())
     for script in SCRIPTS:
-        members[script] = _member(files, script, script)._replace(executable=True)
-    return _in_rooms(files, members)
+        members[script] = stored_member(files, script, script)._replace(executable=True)
+    placed = _in_rooms(files, members)
+    if with_payload:
+        _note_what_stays(bucket, exposure)
+        for folder in survey.nested:
+            placed += inner_bucket(bucket, f"{bucket.root}/{folder}", folder)
+    return placed
+
+
+def inner_bucket(outer: Bucket, root: str, folder: str) -> list[Member]:
+    """The whole of the bucket at `root`, with its own rooms, as it lies in a folder of another."""
+    if not isinstance(outer.files, Folder):
+        names = (f"{folder}/{name}" for name in outer.files.walk(folder, ()))
+        found = [stored_member(outer.files, name, name) for name in names]
+        return [member._replace(executable=member.name.endswith(".cgi")) for member in found]
+    with Bucket(root) as inner:
+        try:
+            inner.check_format()
+            members = whole(inner)
+        except BucketError as error:
+            raise Conflict(f"the bucket in {folder} cannot be packed: {error}") from None
+    outer.notes += [f"{folder}: {note}" for note in inner.notes]
+    return [member._replace(name=f"{folder}/{member.name}") for member in members]
+
+
+def _note_what_stays(bucket: Bucket, exposure: Exposure) -> None:
+    if left_out := strays(bucket.files, bucket.survey, exposure.server_files()):
+        bucket.notes.append(f"left out, as outside every package: {some(left_out)}")
+    guards = exposure.anybody.guards
+    if guards and not all(guards.logins.inside.values()):
+        bucket.notes.append("left out, as outside the bucket: a file that an .htaccess names")
 
 
 def _portable_preferences(bucket: Bucket) -> dict[str, str]:
@@ -159,21 +222,33 @@ def _portable_preferences(bucket: Bucket) -> dict[str, str]:
     }
 
 
-def _kept(bucket: Bucket, path: str) -> Iterator[tuple[str, Member]]:
+def _kept(bucket: Bucket, path: str, sha256: str) -> Iterator[tuple[str, Member]]:
     """A file as it is; a database, which may be in use, as a snapshot."""
     is_database = f"/{INTERNAL}/" in path and path.count("/") == 3 and ".sqlite" in path
     if not (is_database and isinstance(bucket.files, Folder)):
-        yield path, _member(bucket.files, path, path)
-    elif path.endswith(".sqlite") and os.access(
-        os.path.dirname(bucket.files.places(path)[0]), os.W_OK
-    ):
-        from bucketlib.store.database import snapshot
+        yield path, stored_member(bucket.files, path, path, sha256)
+    elif path.endswith(database.SUFFIX):
+        yield path, _snapshot(bucket, path)
 
-        place = bucket.scratch.new_place()
-        snapshot(bucket.files.places(path)[0], place)
-        yield path, _member(bucket.files, bucket.scratch.path_of(place), path)
-    elif path.endswith(".sqlite"):
-        yield path, _member(bucket.files, path, path)
+
+def _snapshot(bucket: Bucket, path: str) -> Member:
+    """It lies on the bucket's own disk if it can, and has no name once it is open."""
+    home = bucket.scratch.place if is_writable(bucket) else None
+    folder = tempfile.mkdtemp(dir=home)
+    try:
+        database.snapshot(bucket.folder.places(path)[0], f"{folder}/copy")
+        file = open(f"{folder}/copy", "rb")  # noqa: SIM115
+    finally:
+        with suppress(OSError):
+            remove_tree(folder)
+
+    def read() -> Iterator[bytes]:
+        file.seek(0)
+        return iter(lambda: file.read(CHUNK), b"")
+
+    weakref.finalize(read, file.close)
+    status = os.fstat(file.fileno())
+    return Member(path, status.st_size, status.st_mtime, read)
 
 
 def _in_rooms(files: Files, members: dict[str, Member]) -> list[Member]:
@@ -198,27 +273,3 @@ def _present(item: Item) -> str:
     if not item.path:
         raise Conflict(f"{item.label} is listed, but its file is missing; run lint")
     return item.path
-
-
-def _member(files: Files, path: str, name: str, sha256: str = "") -> Member:
-    opened = files.open(path)
-    if opened is None:
-        raise Conflict(f"{name} is missing, or is a link and not a file; run lint")
-    file, size, modified = opened
-    with file:
-        if name.startswith(RESERVED) and not name.startswith("_log.pkg") and size < 1 << 24:
-            data = file.read()  # these change often, and must agree with one another
-            return Member(name, len(data), modified, lambda: [data])
-
-    def read() -> Iterator[bytes]:
-        again = files.open(path)
-        has_grown = again and name.startswith("_log.pkg") and again[1] >= size
-        if again is None or not (has_grown or again[1:] == (size, modified)):
-            raise Conflict(f"{name} was changed while it was being packed; pack again")
-        left = size
-        with again[0] as file:
-            while left and (chunk := file.read(min(left, CHUNK))):
-                left -= len(chunk)
-                yield chunk
-
-    return Member(name, size, modified, read, sha256=sha256)

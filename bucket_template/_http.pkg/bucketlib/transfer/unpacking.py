@@ -3,33 +3,40 @@
 from __future__ import annotations
 
 import hashlib
+from typing import Optional
 
 from bucketlib import Bucket
 from bucketlib.access.gate import Gate
-from bucketlib.access.reserved import DELETE, WRITE, require_access
-from bucketlib.access.rules import split_values
-from bucketlib.errors import BadRequest, Forbidden
+from bucketlib.access.logins import Logins
+from bucketlib.access.reserved import WRITE, require_access
+from bucketlib.errors import BadRequest, Conflict, Forbidden
 from bucketlib.record.record import Element, Package, Record
-from bucketlib.ride import preferences, reserved
+from bucketlib.ride import reserved
+from bucketlib.store import database
 from bucketlib.store.change import Change
 from bucketlib.store.files import INTERNAL, PRIVATE
-from bucketlib.store.names import CODE, RESERVED, SCRIPTS
-from bucketlib.store.scratch import Staged, checksum
-from bucketlib.store.store import DEFAULTS, TABLES, dump_table, hidden_path, parse_table
+from bucketlib.store.names import RESERVED
+from bucketlib.store.scratch import Staged
+from bucketlib.store.store import TABLES, hidden_path
+from bucketlib.text import some
+from bucketlib.transfer import locks
 from bucketlib.transfer.bag_reader import Bag
 from bucketlib.transfer.reading import Members
-from bucketlib.transfer.replicas import REPLICAS
+from bucketlib.transfer.ride_taking import RideTaking, holds, replace_private, split
 from bucketlib.transfer.sorting import Shipment, unwrapped
+from bucketlib.transfer.standing import Standing, standing_of
 
-_NEVER_TAKEN = ("scratch", "journal", "last-journal", "failures", "fate")
+Revisions = list[tuple[Element, Optional[Staged]]]
 
 
-def shipment_of(bucket: Bucket, members: Members, package: str, is_bag: bool) -> Shipment:
+def shipment_of(
+    bucket: Bucket, members: Members, package: str, is_bag: bool, keep_all: bool = False
+) -> Shipment:
     """Sort staged members, validating them first if they are a bag."""
     members = unwrapped(members)
     if is_bag or "bagit.txt" in members:
-        return Shipment(Bag(members).as_packages(package or "files.pkg", bucket.scratch))
-    return Shipment(members, package)
+        members, package = Bag(members).as_packages(package or "files.pkg", bucket.scratch), ""
+    return Shipment(members, package, keep_all)
 
 
 def fingerprint(record: Record) -> str:
@@ -52,70 +59,92 @@ class Unpacking:
         self.bucket, self.gate, self.shipment, self.kind = bucket, gate, shipment, kind
         if only in RESERVED:
             raise BadRequest(f"{only} is reserved; unpack type=ride replaces it")
-        self.ride = shipment.ride if kind in ("bucket", "ride") else {}
+        self._only, self._has_ride = only, kind in ("bucket", "ride")
         listed = shipment.record.packages.values()
-        self.packages = [p for p in listed if kind != "ride" and only in ("", p.name)]
+        self.packages = [p for p in listed if self._is_wanted(p.name)]
+        others = (*shipment.htaccess, *shipment.logins, *shipment.nested)
         self.left_out = sorted(
-            {path.partition("/")[0] for path in shipment.ride if path not in self.ride}
+            {path.partition("/")[0] for path in shipment.ride if not self._has_ride}
+            | {path.partition("/")[0] for path in others if not self._is_wanted(path)}
             | {package.name for package in listed if package not in self.packages}
         )
         if only and not self.packages:
             raise BadRequest(f"the stream holds nothing of {only}")
         if self.left_out and not gate.is_owner:
             raise Forbidden(f"the stream also holds {self.left_out[0]}, which you may not unpack")
+        #: In words: what only `exact=on` would take, and what was replaced.
+        self.not_taken: list[str] = []
+        self.replaced: list[str] = []
+        self._exact, self._standing = False, Standing.BLANK
+        #: The elements whose bytes are new to the bucket.
+        self._arrivals: list[tuple[str, str]] = []
+
+    def _is_wanted(self, path: str) -> bool:
+        """Whether a package, or a path in the bucket, is of the part that was asked for."""
+        first = path.partition("/")[0]
+        if first in self.shipment.nested:
+            return self.kind != "ride" and not self._only
+        if first.endswith(".pkg") and first not in RESERVED:
+            return self.kind != "ride" and self._only in ("", first)
+        return self._has_ride
 
     def run(self, change: Change, exact: bool = False) -> int:
-        """Make the change; return how many elements came. With `exact`, methods and rules that
-        the stream lacks are deleted, so that the bucket behaves as the stream's did."""
-        self.ride = {
-            path: staged for path, staged in self.ride.items() if self._is_new(path, staged)
-        }
-        surplus = self._surplus() if exact else []
-        self._authorise(surplus)  # by the rules as they were, so before anything is written
-        if self.kind == "bucket" and self.shipment.record.id:
-            change.record.fields = self.shipment.record.fields
+        """Make the change; return how many elements came. With `exact`, the bucket then has the
+        stream's rules, principals and methods, and no others."""
+        bucket, shipment = self.bucket, self.shipment
+        self._exact, self._standing = exact, standing_of(bucket, shipment.record.id)
+        ride = RideTaking(self.gate, bucket, shipment, self._standing, exact)
+        # By the rules as they were, so before anything is written.
+        self._authorise()
+        if self._has_ride:
+            ride.choose(has_payload=self.kind == "bucket")
+        htaccess = self._chosen_htaccess()
+        if self.kind == "bucket" and shipment.record.id:
+            if (
+                self._standing is not Standing.BLANK
+                and bucket.record.fields != shipment.record.fields
+            ):
+                self.replaced.append("the description")
+            change.record.fields = shipment.record.fields
         count = sum(self._take_package(change, package) for package in self.packages)
-        for path, staged in self.ride.items():
-            self._take_own_file(change, path, staged)
-        for path in surplus:
-            change.set_aside(path)
+        self._take_htaccess(change, htaccess)
+        if self._has_ride:
+            ride.take(change)
+        for folder in filter(self._is_wanted, shipment.nested):
+            self._take_nested(change, folder)
+        if not exact:
+            locks.lock_arrivals(change, shipment.store, self._arrivals)
+        self.not_taken += ride.not_taken
+        self.replaced += ride.replaced
+        self._write_notes()
         return count
 
-    def _is_new(self, path: str, staged: Staged) -> bool:
-        package, name = _split(path)
-        internal = name.split("/")[1] if name.startswith("_internal/") else ""
-        if "__pycache__" in path or internal in _NEVER_TAKEN or path == "_state.pkg/lock":
-            return False
-        if self.kind == "ride" and package in ("_md.pkg", "_log.pkg"):
-            return False
-        if path == "_state.pkg/format" and staged.read()[:20].strip() != b"1":
-            raise BadRequest("the stream is a bucket of a later format; upgrade this bucket first")
-        status = self.bucket.files.stat(path)
-        same = (
-            status
-            and status[0] == staged.size
-            and checksum(self.bucket.files, path)[1] == staged.sha256
-        )
-        return not same and path != "_state.pkg/format"
+    def _write_notes(self) -> None:
+        notes = self.bucket.notes
+        if self.not_taken:
+            notes.append(f"not taken over, as only exact=on does that: {some(self.not_taken, 200)}")
+        if self.replaced and self._standing is not Standing.BLANK:
+            notes.append(f"replaced, and kept as they were before: {some(self.replaced)}")
+        for reason in dict.fromkeys(self.shipment.litter.values()):
+            names = [name for name, why in self.shipment.litter.items() if why == reason]
+            notes.append(f"left out {some(names)}: {reason}")
 
-    def _surplus(self) -> list[str]:
-        self.gate.require_owner("make a bucket an exact copy")
-        if "index.cgi" not in self.shipment.ride or self.kind not in ("bucket", "ride"):
-            raise BadRequest("exact=on needs the stream of a whole bucket or ride")
-        paths = [
-            f"{p}/{name}" for p in ("_methods.pkg", "_tc.pkg") for name in self.bucket.files.list(p)
-        ]
-        return [p for p in paths if p.endswith((".py", ".tc")) and p not in self.shipment.ride]
-
-    def _authorise(self, surplus: list[str]) -> None:
-        bucket, gate = self.bucket, self.gate
-        for path in (*self.ride, *surplus):
-            home, name = ("_methods.pkg", path) if path in SCRIPTS else _split(path)
-            action = WRITE if path in self.ride else DELETE
-            require_access(bucket, gate, home, name.removeprefix("_internal/"), action)
-        fields = self.shipment.record.fields
-        if self.kind == "bucket" and self.shipment.record.id and fields != bucket.record.fields:
+    def _authorise(self) -> None:
+        bucket, gate, shipment = self.bucket, self.gate, self.shipment
+        if self._exact:
+            gate.require_owner("make a bucket an exact copy")
+            if "index.cgi" not in shipment.ride or not self._has_ride:
+                raise BadRequest("exact=on needs the stream of a whole bucket or ride")
+        fields = shipment.record.fields
+        if self.kind == "bucket" and shipment.record.id and fields != bucket.record.fields:
             require_access(bucket, gate, "_md.pkg", "", WRITE)
+        # An .htaccess can make a server run files, and an inner bucket is a program.
+        for path in filter(self._is_wanted, (*shipment.htaccess, *shipment.logins)):
+            gate.require_owner(f"unpack {path}, which the web server would obey")
+            require_access(bucket, gate, "_tc.pkg", "", WRITE)
+        for path in filter(self._is_wanted, shipment.nested):
+            gate.require_owner(f"unpack the bucket in {path}; point to it with add_element url=")
+            require_access(bucket, gate, "_methods.pkg", "", WRITE)
         for package in self.packages:
             if package.name not in bucket.record.packages:
                 gate.require("unpack", package.name)
@@ -123,7 +152,7 @@ class Unpacking:
             for name in package.elements:
                 gate.require("unpack", package.name, name)
                 gate.require_own("add_element", package.name, name)
-            if any(map(self._is_internal, self.shipment.payload.get(package.name, ()))):
+            if any(map(self._is_internal, shipment.payload.get(package.name, ()))):
                 gate.require_owner(f"replace the private files of {package.name}")
 
     def _is_internal(self, name: str) -> bool:
@@ -140,6 +169,7 @@ class Unpacking:
             if not history:
                 change.describe(package.name, element.name, element.fields, must_exist=False)
                 continue
+            self._note_element(package.name, ours.elements.get(element.name), history)
             for revision, staged in _news(history, ours.elements.get(element.name)):
                 if staged:
                     stored = change.add_element(package.name, element.name, staged, element.fields)
@@ -152,61 +182,95 @@ class Unpacking:
             count += 1
         for name, staged in self.shipment.payload.get(package.name, {}).items():
             if self._is_internal(name):
-                self._replace(change, hidden_path(package.name, name), staged)
+                self._take_internal(change, hidden_path(package.name, name), staged)
         return count
 
-    def _take_own_file(self, change: Change, path: str, staged: Staged) -> None:
-        package, name = _split(path)
-        if path in SCRIPTS or package in CODE or name == ".htaccess":
-            if package == "_methods.pkg" and name.endswith(".py") and "/" not in name:
-                reserved.check_method(name[:-3], reserved.small(staged, name))
-            change.put(path, staged, executable=path in SCRIPTS)
-        elif package == "_tc.pkg" and name in TABLES:
-            change.write_table(name, self._merged(name, parse_table(reserved.small(staged, name))))
-        elif package == "_tc.pkg" and not name.startswith("_internal/") and PRIVATE not in path:
-            reserved.write_rules(change, name, reserved.small(staged, name))
-        elif package == "_state.pkg" and name.removeprefix("_internal/") == "preferences":
-            theirs = parse_table(reserved.small(staged, name))
-            wanted = (n for n in theirs if n in DEFAULTS and n not in preferences.OF_THE_SITE)
-            values = {n: preferences.checked(self.bucket.root, n, theirs[n]) for n in wanted}
-            preferences.store_preferences(change, values)
-        elif path == REPLICAS:
-            both = {
-                **parse_table(reserved.small(staged, name)),
-                **parse_table(change.folder.read(path)),
-            }
-            change.write(path, dump_table(both))
-        else:
-            self._replace(change, hidden_path(package, name), staged)
+    def _note_element(self, package: str, ours: Element | None, history: Revisions) -> None:
+        name = history[-1][0].name
+        known = [r.sha256 or r.url for r in ours.revisions()] if ours else []
+        theirs = [staged.sha256 if staged else revision.url for revision, staged in history]
+        if not set(theirs) <= set(known):
+            self._arrivals.append((package, name))
+        if known and known[-1] not in ("", theirs[-1]):
+            self.replaced.append(f"{package}/{name}")
 
-    def _merged(self, table: str, theirs: dict[str, str]) -> dict[str, str]:
-        """Both sides' principals and owners stay, or the caller could lock itself out."""
-        ours = self.bucket.own_table(table)
-        merged = {**ours, **theirs}
-        if table == "group" and "owners" in ours:
-            names = split_values(f"{ours['owners']} {theirs.get('owners', '')}")
-            merged["owners"] = " ".join(dict.fromkeys(names))
-        return merged
+    def _take_internal(self, change: Change, path: str, staged: Staged) -> None:
+        """Last month's database would bring back what a service has withdrawn since."""
+        label = path.replace(f"/{INTERNAL}", "")
+        is_backup = self._standing is Standing.BACKUP and not self._exact
+        is_kept = is_backup and change.folder.stat(path) is not None
+        if is_kept and path.endswith(database.SUFFIX):
+            is_kept = not database.fault_of(self.bucket, path)
+        if is_kept:
+            if not holds(self.bucket, path, staged):
+                self.not_taken.append(label.partition("/_private/")[0])
+        elif replace_private(change, path, staged):
+            self.replaced.append(label.partition("/_private/")[0])
 
-    def _replace(self, change: Change, path: str, staged: Staged) -> None:
-        """A log, a database or a variable that is replaced cannot be had again, so it is kept."""
-        status = change.folder.stat(path)
-        if status and checksum(change.folder, path)[1] == staged.sha256:
+    def _chosen_htaccess(self) -> dict[str, bytes | None]:
+        """The new text of each `.htaccess`, and of the files that they name; None deletes."""
+        bucket, shipment = self.bucket, self.shipment
+        ours = Logins(bucket, [])
+        chosen: dict[str, bytes | None] = {}
+        for path, staged in {**shipment.htaccess, **shipment.logins}.items():
+            data = reserved.small(staged, path)
+            if not self._is_wanted(path) or bucket.files.read(path) in (data, ours.relocated(data)):
+                continue
+            if path in shipment.logins:
+                is_new = self._standing is not Standing.BACKUP and not bucket.find(*split(path))
+                is_safe = is_new and not bucket.files.stat(path)
+            else:
+                is_safe = locks.may_take_htaccess(bucket, path, data, self._standing)
+            if self._exact or is_safe or (self._standing is Standing.BLANK and path[:4] != "_tc."):
+                chosen[path] = data
+            elif self._standing is not Standing.BACKUP and path.removeprefix("_tc.pkg/") in TABLES:
+                chosen[path] = data  # the bucket's own entries lie in its room, and stay
+            else:
+                self.not_taken.append(path)
+        for path in bucket.survey.htaccess if self._exact else ():
+            if self._is_wanted(path) and path not in shipment.htaccess:
+                chosen[path] = None
+        return chosen
+
+    def _take_htaccess(self, change: Change, chosen: dict[str, bytes | None]) -> None:
+        for path, data in chosen.items():
+            if change.folder.stat(path):
+                self.replaced.append(path)
+            if data is None:
+                change.remove(path)
+            else:
+                change.write(path, data)
+        guards = Gate(self.bucket, self.gate.caller).guards if chosen else None
+        if guards:
+            guards.logins.take_in(change, self.bucket.request)
+
+    def _take_nested(self, change: Change, folder: str) -> None:
+        """An inner bucket has rules of its own, so one that is there is not overlaid unasked."""
+        bucket, files = self.bucket, self.shipment.nested[folder]
+        package, _, name = folder.partition("/")
+        is_there = folder in bucket.survey.nested
+        if is_there and not self._exact:
+            self.not_taken.append(f"the bucket in {folder}")
             return
-        if status and not path.startswith(f"_tc.pkg/{INTERNAL}"):
-            change.set_aside(path)
-        change.put(path, staged)
+        listed = bucket.record.packages.get(package)
+        is_listed = listed is not None and (not name or listed.within(name))
+        if not is_there and (is_listed or bucket.files.list(folder) or bucket.files.stat(folder)):
+            raise Conflict(f"the stream has a bucket in {folder}, where other files are now")
+        new = {f"{folder}/{name}": staged for name, staged in files.items()}
+        for path in [f"{folder}/{name}" for name in bucket.files.walk(folder, ())]:
+            if path in new and holds(bucket, path, new[path]):
+                del new[path]
+            elif "__pycache__" in path:
+                change.remove(path)
+            elif not path.endswith("/_state.pkg/lock"):
+                change.set_aside(path)
+        # The files that stop a room from being listed go in before the room does.
+        for path in sorted(new, key=lambda path: path.count("/")):
+            is_script = path.endswith("/index.cgi") and f"/{PRIVATE}/" not in path
+            change.put(path, new[path], executable=is_script)
 
 
-def _split(path: str) -> tuple[str, str]:
-    """The package of a logical path, and the file's name in it, whether plain or hidden."""
-    package, _, name = path.partition("/")
-    return package, name.removeprefix(PRIVATE + "/")
-
-
-def _news(
-    history: list[tuple[Element, Staged | None]], ours: Element | None
-) -> list[tuple[Element, Staged | None]]:
+def _news(history: Revisions, ours: Element | None) -> Revisions:
     """The revisions that the bucket lacks, and always the current one."""
     known = [r.sha256 or r.url for r in ours.revisions()] if ours else []
     theirs = [staged.sha256 if staged else revision.url for revision, staged in history]

@@ -3,38 +3,26 @@
 from __future__ import annotations
 
 import tarfile
-import time
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
 from bucketlib.errors import TooLarge
+from bucketlib.transfer.member import Member
+from bucketlib.transfer.zip_writer import zip_chunks
+
+__all__ = ["Member", "one_file_stream", "tar_stream", "zip_stream"]
 
 _BLOCK = 512
 _SHEBANG = b"#!/usr/bin/env python3\n"
 _MAIN = b'''"""Runs this bucket as a single file. A bucket that was unzipped does not need it."""
 
 import os
+import zipimport
 
-SCRIPT = os.path.join(os.path.dirname(__file__), "index.cgi")
-CODE = compile(__loader__.get_data(SCRIPT), SCRIPT, "exec")
+HOME = os.path.dirname(__file__)
+SCRIPT = os.path.join(HOME, "index.cgi")
+CODE = compile(zipimport.zipimporter(HOME).get_data(SCRIPT), SCRIPT, "exec")
 exec(CODE, {"__name__": "__main__", "__file__": SCRIPT})
 '''
-
-
-class Member(NamedTuple):
-    """A file of a stream. `read` is called once, when its turn comes."""
-
-    name: str
-    size: int
-    modified: float
-    read: Callable[[], Iterable[bytes]]
-    executable: bool = False
-    sha256: str = ""
-
-    @classmethod
-    def of(cls, name: str, data: bytes, executable: bool = False) -> Member:
-        return cls(name, len(data), time.time(), lambda: [data], executable)
 
 
 def tar_stream(members: Sequence[Member]) -> tuple[Iterator[bytes], int]:
@@ -43,7 +31,17 @@ def tar_stream(members: Sequence[Member]) -> tuple[Iterator[bytes], int]:
     def chunks() -> Iterator[bytes]:
         for member in members:
             yield _tar_header(member)
-            yield from member.read()
+            left = member.size
+            try:
+                for chunk in member.read():
+                    left -= len(chunk)
+                    yield chunk
+            except Exception:
+                # `tar` takes a stream that stops between two members for a whole one.
+                if not left:
+                    yield bytes(-member.size % _BLOCK)
+                    yield _tar_header(member._replace(name="INCOMPLETE", size=1 << 20))
+                raise
             yield bytes(-member.size % _BLOCK)
         yield bytes(2 * _BLOCK)
 
@@ -59,24 +57,9 @@ def _tar_header(member: Member) -> bytes:
 
 
 def zip_stream(members: Iterable[Member], prefix: bytes = b"") -> Iterator[bytes]:
-    """A zip whose members are stored as they are: most research data is packed already."""
-
-    def chunks() -> Iterator[bytes]:
-        sink = _Sink(prefix)
-        with zipfile.ZipFile(sink, "w") as archive:  # type: ignore[call-overload]
-            for member in members:
-                name = member.name.encode("utf-8", "replace").decode()
-                when = time.localtime(min(max(member.modified, 315_619_200), 4_000_000_000))
-                info = zipfile.ZipInfo(name, when[:6])
-                info.file_size, info.create_system = member.size, 3
-                info.external_attr = (0o100755 if member.executable else 0o100644) << 16
-                with archive.open(info, "w") as file:
-                    for chunk in member.read():
-                        file.write(chunk)
-                        yield from sink.take()
-        yield from sink.take()
-
-    return _gathered(chunks())
+    """A zip whose members are not compressed: most research data is packed already."""
+    # Python runs a one-file bucket from its zip, and can seek only in a stored member.
+    return _gathered(zip_chunks(members, prefix, always_stored=bool(prefix)))
 
 
 def one_file_stream(members: Sequence[Member]) -> Iterator[bytes]:
@@ -91,37 +74,19 @@ def one_file_stream(members: Sequence[Member]) -> Iterator[bytes]:
     return zip_stream([Member.of("__main__.py", _MAIN), *members], _SHEBANG)
 
 
-class _Sink:
-    """A file that cannot seek, so that `zipfile` writes straight through."""
-
-    def __init__(self, prefix: bytes) -> None:
-        self._pieces, self._position = [prefix], len(prefix)
-
-    def write(self, data: bytes) -> int:
-        self._pieces.append(data)
-        self._position += len(data)
-        return len(data)
-
-    def tell(self) -> int:
-        return self._position
-
-    def flush(self) -> None:
-        pass
-
-    def take(self) -> list[bytes]:
-        pieces, self._pieces = self._pieces, []
-        return pieces
-
-
 def _gathered(chunks: Iterable[bytes], least: int = 1 << 16) -> Iterator[bytes]:
     """Join small chunks, so that a thousand headers are not a thousand writes."""
     small = bytearray()
-    for chunk in chunks:
-        if len(small) + len(chunk) < least:
-            small += chunk
-            continue
-        if small:
-            yield bytes(small)
-            small.clear()
-        yield chunk
+    try:
+        for chunk in chunks:
+            if len(small) + len(chunk) < least:
+                small += chunk
+                continue
+            if small:
+                yield bytes(small)
+                small.clear()
+            yield chunk
+    except Exception:
+        yield bytes(small)  # it holds the header of the member that failed
+        raise
     yield bytes(small)

@@ -70,6 +70,9 @@ def run(application: WSGI) -> None:
         lines = "".join(f"{name}: {value}\r\n" for name, value in headers)
         if environ.get("SERVER_SOFTWARE", "").startswith("busybox"):
             lines += "Connection: close\r\n"  # it hangs up without saying so, and clients reuse
+        location = dict(headers).get("Location")
+        if location and environ.get("SERVER_SOFTWARE", "").startswith("SimpleHTTP"):
+            lines += f"Refresh: 0; url={location}\r\n"  # Python's server makes every status 200
         output.write(f"Status: {status}\r\n{lines}\r\n".encode("latin-1", "replace"))
 
     try:
@@ -93,9 +96,11 @@ def write_body(body: Iterable[bytes], output: BinaryIO) -> None:
         if not (isinstance(body, FileBody) and _send_file(body, output)):
             for chunk in body:
                 output.write(chunk)
-        output.flush()
     finally:
-        getattr(body, "close", lambda: None)()
+        try:
+            output.flush()  # also after a failure: a tar must be seen to stop within a member
+        finally:
+            getattr(body, "close", lambda: None)()
 
 
 def _send_file(body: FileBody, output: BinaryIO) -> bool:

@@ -8,7 +8,8 @@ import sys
 from bucketlib.errors import BadRequest, BucketError
 from bucketlib.web.cgi import write_body
 from bucketlib.web.request import Caller, Upload
-from bucketlib.web.wire import parse_query
+from bucketlib.web.response import NOTES
+from bucketlib.web.wire import parse_query, unquote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -125,6 +126,8 @@ def _send(application: WSGI, environ: dict[str, Any], show_headers: bool, errors
         if show_headers:
             lines = "".join(f"{name}: {value}\n" for name, value in headers)
             output.write(f"Status: {status}\n{lines}\n".encode())
+        elif notes := dict(headers).get(NOTES):
+            errors.write(unquote(notes.encode()) + b"\n")
         output.flush()
 
     body = application(environ, start_response)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 SIGN_IN = ("/restricted", "/restricted/", "/restricted/" + SCRIPT)
 
+#: Where a reverse proxy would be: this machine, or a private network.
+_NEARBY = ("127.", "::1", "10.", "192.168.", "fd", *(f"172.{n}." for n in range(16, 32)))
 _HOST_CHARACTERS = "abcdefghijklmnopqrstuvwxyz0123456789.-_:[]"
 
 
@@ -54,8 +56,13 @@ def caller_of(request: Request, trusted_proxy: str) -> Caller:
     address = _plain_address(request.environ.get("REMOTE_ADDR", ""))
     if _is_proxy(address, trusted_proxy):
         return Caller(address=_forwarded_for(request, address, trusted_proxy))
-    host = request.environ.get("REMOTE_HOST", "")
-    return Caller(address=address, host="" if host == address else host)
+    # A server passes on whatever reverse DNS says, and anybody can set their own. So the gate
+    # looks the name up itself, unless this is no server but a program that runs the script.
+    host = "" if request.environ.get("SERVER_SOFTWARE") else request.environ.get("REMOTE_HOST", "")
+    caller = Caller(address=address, host="" if host == address else host)
+    is_forwarded = any(map(request.header, ("X-Forwarded-For", "X-Real-IP", "Forwarded")))
+    caller.is_relayed = is_forwarded and address.startswith(_NEARBY)
+    return caller
 
 
 def _split(script_name: str, path_info: str, is_file: bool) -> tuple[str, str]:

@@ -101,6 +101,12 @@ class Caller:
         self.proof = proof
         #: The package and element that a share link opens.
         self.share = share
+        #: The id of the token that was shown, if one was.
+        self.token = ""
+        #: The name that the web server itself has checked, if any.
+        self.vouched = ""
+        #: A proxy that is not trusted stands between, so `address` is not the caller's own.
+        self.is_relayed = False
 
 
 class Request:

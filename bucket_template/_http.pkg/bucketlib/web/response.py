@@ -11,6 +11,12 @@ if TYPE_CHECKING:
 
 TEXT = "text/plain; charset=utf-8"
 JSON = "application/json"
+NOTES = "X-Bucket-Notes"
+#: Content-Length again, since Apache drops a script's own.
+LENGTH = "X-Bucket-Length"
+#: A client sends a random word. An answer of unknown length repeats it here, and then ends with it.
+SEAL = "X-Bucket-Seal"
+_LONGEST_NOTES = 600
 
 REASONS = {
     200: "OK",
@@ -87,7 +93,7 @@ class Response:
     @classmethod
     def lines(cls, items: Iterable[str]) -> Response:
         """One item a line. As JSON it is an array of strings."""
-        response = cls(batched(_cell(item) + "\n" for item in items))
+        response = cls(batched(cell(item) + "\n" for item in items))
         response.data = iter(items)
         return response
 
@@ -96,7 +102,7 @@ class Response:
         cls, columns: Sequence[str], rows: Iterable[Sequence[object]], status: int = 200
     ) -> Response:
         """One row a line, split by tabs, streamed. As JSON it is an array of objects."""
-        response = cls(batched("\t".join(map(_cell, row)) + "\n" for row in rows), status=status)
+        response = cls(batched(tab_separated(*row) + "\n" for row in rows), status=status)
         response.data = (dict(zip(columns, row)) for row in rows)
         return response
 
@@ -123,6 +129,20 @@ class Response:
         names = f"filename=\"{plain}\"; filename*=UTF-8''{quote(filename, '')}"
         return self.set("Content-Disposition", f"{disposition}; {names}")
 
+    def tell(self, notes: Sequence[str], in_text: bool = True) -> Response:
+        """Add what else the caller must know: as more lines of a short text and as `notes` in
+        its JSON, or else in a header, which the clients print."""
+        notes = [_visible(note) for note in dict.fromkeys(notes)]
+        if not notes:
+            return self
+        if in_text and isinstance(self.body, bytes) and isinstance(self.data, dict):
+            self.body += "".join(note + "\n" for note in notes).encode("utf-8", "replace")
+            self.data = {**self.data, "notes": [*self.data.get("notes", ()), *notes]}
+        else:
+            text = quote("\n".join(notes)[:_LONGEST_NOTES], " ,:;/")
+            self.set(NOTES, "%0A".join(filter(None, [self.header(NOTES), text])))
+        return self
+
     def as_json(self) -> Response:
         """Turn the body into `data` as JSON, if the method gave any."""
         if self.data is not None:
@@ -147,9 +167,31 @@ def batched(pieces: Iterable[str], size: int = 1 << 16) -> Iterator[bytes]:
     yield "".join(batch).encode("utf-8", "replace")
 
 
-def _cell(value: object) -> str:
-    text = "" if value is None else str(value)
-    return text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
+def cell(value: object) -> str:
+    """A field of tab-separated output, which neither a terminal nor a spreadsheet acts on.
+
+    What would be a formula gets a `'` before it. Numbers and plain names, such as `-5` and
+    `@draft`, stay as they are.
+    """
+    text = _visible("" if value is None else str(value))
+    start = text.lstrip(' "')
+    if start[:1] not in ("=", "+", "-", "@"):
+        return text
+    rest = start[1:].replace("e+", "e").replace("E+", "E")
+    is_plain = all(character.isalnum() or character in "._-/:@" for character in rest)
+    return text if is_plain and start[0] != "=" else "'" + text
+
+
+def tab_separated(*values: object) -> str:
+    return "\t".join(map(cell, values))
+
+
+def _visible(text: str) -> str:
+    """On one line, with control characters written out."""
+    if text.isprintable():
+        return text
+    text = text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
+    return "".join(f"\\x{ord(c):02x}" if c < " " or "\x7f" <= c <= "\x9f" else c for c in text)
 
 
 def _json(data: object) -> Iterator[str]:

@@ -8,6 +8,7 @@ from archivelib.addresses import as_uri, url_of
 from archivelib.holding import NEVER, Holding, datestamp
 from archivelib.holdings import ALL, START, Holdings
 from archivelib.oai_request import Cursor, OaiError, read_arguments, time_span
+from archivelib.relocation import moved_at
 from archivelib.xml_text import XML, document, element
 from bucketlib import Bucket, Request, Response
 from bucketlib.record import formats
@@ -56,6 +57,7 @@ class Verbs:
 
     def __init__(self, bucket: Bucket, request: Request, holdings: Holdings) -> None:
         self._bucket, self._request, self._holdings = bucket, request, holdings
+        self._moved_at = moved_at(bucket, request, holdings.now)
         links = request.links.canonical()
         self.base_url = links.script + "/oai" if request.path == "/oai" else links.home
 
@@ -71,7 +73,7 @@ class Verbs:
             leaf("baseURL", self.base_url),
             leaf("protocolVersion", "2.0"),
             *(leaf("adminEmail", address) for address in addresses or [_NO_CONTACT]),
-            leaf("earliestDatestamp", datestamp(earliest)),
+            leaf("earliestDatestamp", datestamp(max(earliest, self._moved_at))),
             leaf("deletedRecord", "persistent"),
             leaf("granularity", "YYYY-MM-DDThh:mm:ssZ"),
         ]
@@ -130,6 +132,10 @@ class Verbs:
             cursor = Cursor.from_token(arguments["resumptionToken"])
         else:
             since, until = time_span(arguments)
+            if until < self._moved_at:
+                raise OaiError("noRecordsMatch", "no record has that datestamp and set")
+            if self._moved_at and since <= self._moved_at:
+                since = -NEVER  # every record changed with the move
             spec = arguments.get("set", ALL)
             total = holdings.count_changes(spec, since, until)
             cursor = Cursor(arguments["metadataPrefix"], spec, until, since, total=total)
@@ -153,7 +159,7 @@ class Verbs:
         sets = [spec] if phase.gone else phase.sets
         children = [
             leaf("identifier", as_uri(holding.id)),
-            leaf("datestamp", datestamp(phase.start)),
+            leaf("datestamp", datestamp(max(phase.start, self._moved_at))),
             *(leaf("setSpec", spec) for spec in sets),
         ]
         return element("header", children, status="deleted" if phase.gone else "")

@@ -10,7 +10,7 @@ from bcslib.database import PACKAGE
 from bcslib.matching import Pair
 from bcslib.peers import FAILED, Progress
 from bucketlib import Bucket, Response
-from bucketlib.web.response import batched
+from bucketlib.web.response import batched, tab_separated
 
 REPORT = "matching"
 
@@ -41,8 +41,8 @@ def has_failed(row: Row) -> bool:
 
 def lines(rows: Iterable[Row]) -> Iterator[str]:
     for row in rows:
-        problem = f"\tnot linked: {row[4]}" if has_failed(row) else ""
-        yield f"{row[0]}\t{row[1]}\t{row[2]:.4f}{problem}\n"
+        problem = [f"not linked: {row[4]}"] if has_failed(row) else []
+        yield tab_separated(row[0], row[1], f"{row[2]:.4f}", *problem) + "\n"
 
 
 def answer(rows: Iterable[Row]) -> Response:

@@ -16,10 +16,15 @@ def make(desk: Desk, root: str) -> None:
     _lay(desk, root, _template(desk))
 
 
-def release(desk: Desk, root: str) -> None:
-    """Give a draft today's code, which may be newer than its own, and let a server run it."""
+def renew(desk: Desk, root: str) -> None:
+    """Give a draft today's code, which may be newer than its own."""
     files = _template(desk)
     _lay(desk, root, {n: files[n] for n in files if n in SCRIPTS or n.startswith(CODE)})
+
+
+def release(desk: Desk, root: str) -> None:
+    """Renew a draft's code, and let a server run it."""
+    renew(desk, root)
     for script in SCRIPTS:
         desk.disk.adopt(f"{root}/{script}", executable=True)
 

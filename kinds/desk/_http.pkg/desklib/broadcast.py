@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -11,12 +12,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from bucketlib import Response
-from bucketlib.errors import BadRequest, BucketError, NotFound
+from bucketlib.errors import BadRequest, BucketError, Conflict, NotFound
 from bucketlib.peers.client import Client
 from bucketlib.ride.preferences import OF_THE_SITE
 from bucketlib.store.disk import remove_tree
 from bucketlib.store.names import method_name
-from bucketlib.text import decode
+from bucketlib.text import decode, some
 from bucketlib.transfer.writing import Member, zip_stream
 from bucketlib.web.request import MAX_RECORD, Upload
 from desklib import services
@@ -35,11 +36,43 @@ _FOR_MANAGERS = (
     f"{REGISTER} lint get_log list_logs stats get_preference set_preference list_tc add_tc"
     " delete_tc id version metadata list_methods"
 )
-_OWN_ARGUMENTS = ("method", "message", "bucket", "all", "match", "mesg", "append", "output", "user")
+_OWN_ARGUMENTS = (
+    "method",
+    "message",
+    "bucket",
+    "all",
+    "match",
+    "mesg",
+    "append",
+    "output",
+    "user",
+    "confirm",
+)
+#: What each of these takes away for good.
+DESTROYS = {
+    "delete_bucket": "each bucket, with all its files and revisions",
+    "move_bucket": "all the files of each bucket here, once they are copied",
+    "delete_package": "that package, with all its files and revisions",
+    "delete_element": "that element, with its revisions",
+    "delete_revisions": "the earlier revisions of that element",
+    "delete_history": "the earlier states of that file",
+    "delete_log": "that log, and with it the counts of views and downloads",
+}
 _EXCERPT = 1000
 _WORKERS = 4
 
 Arguments = dict[str, list[object]]
+
+
+class NotConfirmed(Conflict):
+    """A message that destroys something waits to be sent again with `confirm`."""
+
+    def __init__(self, message: str, names: list[str], mark: str) -> None:
+        super().__init__(
+            f"{message} would delete for good {DESTROYS[message]}: {some(names)}."
+            " Nothing was done; to go ahead, send it again with confirm=on"
+        )
+        self.message, self.names, self.mark = message, names, mark
 
 
 class Job(NamedTuple):
@@ -75,6 +108,7 @@ def start(desk: Desk) -> tuple[Job, bool]:
     message = method_name(request.require("message")[0].strip())
     names, arguments = _chosen(desk), _arguments(desk)
     _authorize(desk, message, arguments)
+    _require_confirmation(desk, message, names, arguments)
     with desk.ledger.transaction():
         values = (desk.user, now(), message)
         job = Job(desk.ledger.write("INSERT INTO jobs VALUES (NULL, ?, ?, ?)", *values), *values)
@@ -135,6 +169,22 @@ def _authorize(desk: Desk, message: str, arguments: Arguments) -> None:
             desk.gate.require_owner(f"change rules other than {', '.join(READING_RULES)}")
 
 
+def _require_confirmation(desk: Desk, message: str, names: list[str], arguments: Arguments) -> None:
+    """The desk passes over its buckets' own rules, delete_bucket.tc among them. A page's
+    confirmation holds only for the buckets that it named."""
+    if message not in DESTROYS or not (desk.wants_page or message == "delete_bucket"):
+        return
+    texts = sorted(
+        (name, str(value))
+        for name in arguments
+        for value in arguments[name]
+        if isinstance(value, str)
+    )
+    mark = hashlib.sha256(repr([message, sorted(names), texts]).encode()).hexdigest()[:16]
+    if desk.request.get("confirm") not in (mark, "on"):
+        raise NotConfirmed(message, names, mark)
+
+
 def _run(desk: Desk, job: Job, names: list[str], arguments: Arguments) -> None:
     folder = desk.private(f"jobs/{job.number}")
     desk.disk.make_folder(folder)
@@ -158,10 +208,10 @@ def _run(desk: Desk, job: Job, names: list[str], arguments: Arguments) -> None:
     try:
         if job.message == REGISTER:
             services.renew_links(desk)
-        if job.message in (REGISTER, "add_tc", "delete_tc", "set_metadata"):
+        if job.message in (REGISTER, "add_tc", "delete_tc", "set_metadata", "delete_bucket"):
             services.harvest(desk)
-    except BucketError:
-        pass  # the buckets have their results, and the library catches up at its next round
+    except BucketError as error:  # the buckets have their results all the same
+        desk.bucket.notes.append(f"{error}; it catches up at its next round")
 
 
 def _send(desk: Desk, name: str, message: str, arguments: Arguments) -> tuple[int, Iterator[bytes]]:

@@ -12,6 +12,7 @@ from bucketlib.peers.client import Client
 from bucketlib.record import rfc1807
 from bucketlib.record.record import Record
 from bucketlib.store.lock import PATIENCE, held
+from desklib import copies
 from desklib.desk import Desk
 from desklib.ledger import now
 
@@ -101,7 +102,9 @@ def editing(desk: Desk) -> Iterator[Deposit]:
 def update(desk: Desk, deposit: Deposit, **values: object) -> Deposit:
     columns = ", ".join(f"{name} = ?" for name in values)
     desk.ledger.write(f"UPDATE deposits SET {columns} WHERE key = ?", *values.values(), deposit.key)
-    return select(desk, "key = ?", deposit.key)[0]
+    (changed,) = select(desk, "key = ?", deposit.key)
+    copies.save(desk.bucket, changed.key, changed._asdict())
+    return changed
 
 
 def note(desk: Desk, key: str, action: str, comment: str = "") -> None:

@@ -14,8 +14,8 @@ from bucketlib.store.files import INTERNAL
 from bucketlib.web.background import defer
 from bucketlib.web.links import SCRIPT
 from bucketlib.web.wire import quote
-from desklib import settings
-from desklib.ledger import PACKAGE, Ledger
+from desklib import copies, settings
+from desklib.ledger import COPIES, PACKAGE, PATH, Ledger
 
 
 class Desk:
@@ -29,14 +29,25 @@ class Desk:
     def __enter__(self) -> Desk:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, failure: object, *_: object) -> None:
         from desklib.publishing import resume, unfinished
 
         try:
             if self.is_writable and unfinished(self):
                 self.later(resume)
+            if self.is_writable and failure is None:
+                self._make_first_copies()
         finally:
             self.ledger.close()
+
+    def _make_first_copies(self) -> None:
+        """For a ledger that is older than the keeping of copies."""
+        files = self.bucket.files
+        if files.stat(PATH) and not files.stat(f"{COPIES}/settings.json"):
+            names = [row[1] for row in self.ledger.rows("PRAGMA table_info(deposits)")]
+            for row in self.ledger.rows("SELECT * FROM deposits"):
+                copies.save(self.bucket, row[0], dict(zip(names, row)))
+            copies.save_tables(self.bucket, self.ledger)
 
     def later(self, task: Callable[[Desk], object]) -> None:
         """Run a task after the answer, on a desk of its own."""
@@ -108,6 +119,10 @@ class Desk:
     def done(self, text: str, link: str, data: object = None, status: int = 200) -> Response:
         """The answer to a change: a browser goes on to a page, and a program is told."""
         if self.wants_page:
+            if self.bucket.notes:  # a redirect would lose them
+                from desklib.pages.notices import notes_page
+
+                return notes_page(self, link)
             return Response.redirect(self.links.absolute(link), 303)
         return Response.text(text, data, status)
 

@@ -5,21 +5,26 @@ from __future__ import annotations
 import os
 
 from bucketlib import Request
-from bucketlib.errors import BadRequest, NotFound
+from bucketlib.errors import BadRequest, Conflict, NotFound
 from bucketlib.peers.client import Client
+from bucketlib.peers.message import Stream
 from bucketlib.record.clusters import Clusters
 from bucketlib.record.record import Package, Record
 from bucketlib.record.work import one_line
 from bucketlib.store.change import check_pointer
 from bucketlib.store.disk import remove_tree
-from bucketlib.store.names import element_name
+from bucketlib.store.litter import why_secret
+from bucketlib.store.names import element_name, why_not_content
 from bucketlib.text import fold
-from desklib import access, blank, citation, deposits, description
+from bucketlib.web.request import Upload
+from desklib import access, blank, citation, copies, deposits, description
 from desklib.deposits import Deposit
 from desklib.desk import Desk
 from desklib.ledger import now
 
 _LONGEST_TITLE = 300
+#: A name, with the arguments of `add_element` that bring its content.
+Item = tuple[str, dict[str, object]]
 
 
 def new_record(desk: Desk) -> Record:
@@ -71,6 +76,7 @@ def describe(desk: Desk, deposit: Deposit, record: Record) -> None:
 def erase(desk: Desk, key: str) -> None:
     """Remove every trace of a void deposit, whose lock is held."""
     remove_tree(deposits.folder(desk, key))
+    copies.forget(desk.bucket, key)
     with desk.ledger.transaction():
         desk.ledger.write("DELETE FROM events WHERE key = ?", key)
         desk.ledger.write("DELETE FROM deposits WHERE key = ?", key)
@@ -79,15 +85,12 @@ def erase(desk: Desk, key: str) -> None:
 def add_files(desk: Desk, deposit: Deposit) -> str:
     """Store the request's files, or its link."""
     request, bucket = desk.request, deposits.client(desk, deposit)
-    items = _items(desk)
+    items = _wanted(desk, _items(desk))
     record = deposits.record_of(bucket)
     package = _package(bucket, record, one_line(request.get("package")) or "Files")
+    title, lines = one_line(request.get("title")), []
     for name, content in items:
-        title = one_line(request.get("title"))
-        if old := package.elements.get(name):
-            # What the author replaced before publishing must not come out as an old revision.
-            bucket.call("delete_element", pkg_name=package.name, element_name=name)
-            title = title or old.title
+        path = f"{package.name}/{name}"
         bucket.call(
             "add_element",
             pkg_name=package.name,
@@ -95,10 +98,67 @@ def add_files(desk: Desk, deposit: Deposit) -> str:
             element_bib=_titled(title) if title else None,
             **content,
         )
-    return "\n".join(f"added {package.name}/{name}" for name, _ in items)
+        old = package.elements.get(name)
+        new = deposits.record_of(bucket).packages[package.name].elements[name] if old else None
+        if old and new and len(new.revisions()) > len(old.revisions()):
+            lines.append(f"replaced {path}")
+            desk.bucket.notes.append(
+                f"{name} replaces another file of that name; until you submit, “Bring back the"
+                " earlier file” (desk_edit_file undo=on) undoes that"
+            )
+        else:
+            lines.append(f"added {path}")
+    return "\n".join(lines)
 
 
-def _items(desk: Desk) -> list[tuple[str, dict[str, object]]]:
+def _wanted(desk: Desk, items: list[Item]) -> list[Item]:
+    """Without the keys and the litter that come along with a dropped folder."""
+    names = [name for name, _ in items]
+    if twice := next((name for name in names if names.count(name) > 1), ""):
+        raise BadRequest(f"two of the files are called {twice}; rename one, or use two packages")
+    wanted, reasons = [], []
+    for name, content in items:
+        upload = content.get("upfile")
+        reason = ""
+        if isinstance(upload, Upload) and not desk.request.flag("keep_all"):
+            head = next(upload.chunks(), b"")
+            reason = why_not_content(name) or why_secret(head)
+        if reason:
+            reasons.append(f"{name} is left out: {reason}")
+        else:
+            wanted.append((name, content))
+    if not wanted:
+        raise BadRequest("; ".join(reasons) + ". To publish it all the same, send keep_all=on")
+    desk.bucket.notes += reasons
+    return wanted
+
+
+def forget_replaced(desk: Desk, deposit: Deposit) -> None:
+    """What the author replaced must not reach a manager or a reader as an old revision."""
+    bucket = deposits.client(desk, deposit)
+    for package in deposits.record_of(bucket).packages.values():
+        for name, element in package.elements.items():
+            if element.all("PREVIOUS"):
+                if not os.path.exists(f"{bucket.target}/_methods.pkg/delete_revisions.py"):
+                    blank.renew(desk, bucket.target)
+                bucket.call("delete_revisions", pkg_name=package.name, element_name=name)
+
+
+def _undo(bucket: Client, package: Package, name: str) -> None:
+    """Make the revision before the current one current. Done twice, it changes nothing."""
+    *earlier, _ = package.elements[name].revisions()
+    if not earlier:
+        raise Conflict(f"{name} has replaced no other file")
+    where = {"pkg_name": package.name, "element_name": name}
+    if earlier[-1].url:
+        bucket.call("add_element", **where, url=earlier[-1].url)
+        return
+    with bucket.open("get_element", **where, revision=len(earlier)) as reply:
+        upload = Stream(reply.chunks(), earlier[-1].size or 0)
+        bucket.call("add_element", **where, upfile=upload, sha256=earlier[-1].sha256)
+
+
+def _items(desk: Desk) -> list[Item]:
     """Each name, checked, with the arguments of `add_element` that bring its content."""
     request = desk.request
     uploads = [upload for name, upload in request.arguments if name == "upfile"]
@@ -147,6 +207,9 @@ def edit_file(desk: Desk, deposit: Deposit) -> str:
     request, bucket = desk.request, deposits.client(desk, deposit)
     package, name = _listed_file(desk, deposits.record_of(bucket))
     path = f"{package.name}/{name}"
+    if request.flag("undo"):
+        _undo(bucket, package, name)
+        return f"brought back the earlier {path}"
     if request.get("access") or request.get("until"):
         choice = access.requested(request, "default")
         access.choose(desk, deposit, path, None if choice == "default" else choice)

@@ -9,9 +9,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from bucketlib import Bucket
-from bucketlib.store.database import connect, database_path
+from bucketlib.errors import Unavailable
+from bucketlib.store.database import connect, database_path, made_path
+from bucketlib.store.files import INTERNAL
 
 PACKAGE = "desk.pkg"
+PATH = database_path(PACKAGE, "desk")
+#: What cannot be told from the drafts themselves is kept a second time here, for a rebuild.
+COPIES = f"{PACKAGE}/{INTERNAL}/copies"
 
 _SCHEMA = """
 CREATE TABLE deposits (
@@ -44,11 +49,28 @@ class Ledger:
         self._bucket = bucket
         self._database: sqlite3.Connection | None = None
         self._writable = False
+        #: Set by a rebuild alone.
+        self.may_begin_anew = False
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether the database is gone from a desk that shows signs of having had one."""
+        files = self._bucket.files
+        if (files.stat(PATH) or (0,))[0]:
+            return False
+        has_drafts = bool(files.list(f"{PACKAGE}/{INTERNAL}/drafts"))
+        return has_drafts or bool(files.list(COPIES) or files.stat(made_path(PATH)))
 
     def _open(self, write: bool) -> sqlite3.Connection:
         if self._database is None or (write and not self._writable):
             self.close()
-            self._database = connect(self._bucket, database_path(PACKAGE, "desk"), _SCHEMA, write)
+            if self.is_lost and not self.may_begin_anew:
+                raise Unavailable(
+                    "the desk has lost desk.sqlite, and with it the settings and the authors'"
+                    " locks, so it takes and publishes nothing; restore that file, or have an"
+                    " owner send desk_rebuild"
+                )
+            self._database = connect(self._bucket, PATH, _SCHEMA, write)
             self._writable = write
         return self._database
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bucketlib.access import passwords, principals
 from bucketlib.errors import BadRequest, Conflict
 from bucketlib.store.change import Change
+from desklib import copies, leaving
 from desklib.desk import Desk
 
 #: The group of each role, the mightiest first.
@@ -64,6 +65,7 @@ def change(desk: Desk) -> str:
         raise BadRequest(f"{name} is new here, and needs a role: {', '.join(ROLES)}")
     bucket.require_intent()
     hashed = password and passwords.hash_password(password)
+    was_owner = name in principals.members(bucket, "owners")
     with bucket.change() as changes:
         if hashed:
             principals.add(changes, name, hashed)
@@ -73,6 +75,9 @@ def change(desk: Desk) -> str:
         desk.ledger.write("DELETE FROM people WHERE name = ?", name)
     elif request.upload("mail"):
         desk.ledger.write("INSERT OR REPLACE INTO people VALUES (?, ?)", name, mail)
+    copies.save_tables(bucket, desk.ledger)
+    if role == NO_ROLE or (was_owner and role not in ("", "owner")):
+        leaving.end_rights(desk, name, is_removed=role == NO_ROLE)
     return name
 
 
@@ -80,6 +85,8 @@ def _set_role(changes: Change, name: str, role: str) -> None:
     store = changes.store
     if role != "owner" and principals.members(store, "owners") == [name]:
         raise Conflict(f"{name} is the last owner; make another one first")
+    if role == NO_ROLE or (role != "owner" and name in principals.members(store, "owners")):
+        principals.end_tokens(changes, name, own_too=role == NO_ROLE)
     for other, group in ROLES.items():
         members = principals.members(store, group)
         if (name in members) != (other == role):

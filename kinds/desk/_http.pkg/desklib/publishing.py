@@ -23,6 +23,7 @@ RETRY_AFTER = 60
 
 def check(desk: Desk, deposit: Deposit) -> None:
     """Refuse now what could not be finished later."""
+    _require_checked_settings(desk)
     if is_url(desk.settings["archive"]) and not desk.published_url(deposit.key):
         raise Conflict(
             "the archive needs the bucket's URL, which the desk cannot tell;"
@@ -41,12 +42,21 @@ def check(desk: Desk, deposit: Deposit) -> None:
         raise Conflict("the folder in the setting `published` must be on the desk's file system")
 
 
+def _require_checked_settings(desk: Desk) -> None:
+    if settings.are_unchecked(desk.ledger):
+        raise Conflict(
+            "the desk's ledger was rebuilt, so its rules for new buckets may be lost;"
+            " an owner must check the settings, and save them (desk_configure)"
+        )
+
+
 def finish(desk: Desk, deposit: Deposit) -> Deposit:
     """Do what is left of an approval, whose lock is held. A failure is noted for another try."""
     if deposit.state != "approved":
         return deposit
     try:
         if os.path.isdir(deposits.folder(desk, deposit.key)):
+            _require_checked_settings(desk)
             deposit = _named(desk, deposit)
             _prepare(desk, deposit)
             _move(desk, deposit)
@@ -99,6 +109,7 @@ def _named(desk: Desk, deposit: Deposit) -> Deposit:
 def _prepare(desk: Desk, deposit: Deposit) -> None:
     bucket, site = deposits.client(desk, deposit), desk.settings
     blank.release(desk, bucket.target)
+    drafting.forget_replaced(desk, deposit)
     record, today = deposits.record_of(bucket), PartialDate(*time.gmtime()[:3]).text
     record.set("ENTRY")
     record.set("ID", f"{site['id_prefix']}//{deposit.name}")
@@ -115,6 +126,7 @@ def _prepare(desk: Desk, deposit: Deposit) -> None:
         if hashed := principals.password_hash(desk.bucket, owner):
             bucket.call("add_principal", principal=owner, epasswd=hashed)
         bucket.call("add_owner", owner=owner)
+    bucket.call("delete_history", file="*")  # what the author typed and took back is not published
 
 
 def _move(desk: Desk, deposit: Deposit) -> None:

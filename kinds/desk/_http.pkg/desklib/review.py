@@ -30,6 +30,7 @@ def submit(desk: Desk, deposit: Deposit) -> str:
     _require(desk, deposit, WITH_AUTHOR, "submitted")
     if missing := lacks(deposits.record_of(deposits.client(desk, deposit))):
         raise BadRequest(f"before you submit it: {'; '.join(missing)}")
+    drafting.forget_replaced(desk, deposit)
     deposit = _move(desk, deposit, "submitted", round=deposit.round + 1)
     letters.to_managers(desk, deposit, _comment(desk))
     return "submitted"

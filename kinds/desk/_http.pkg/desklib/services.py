@@ -6,9 +6,18 @@ import os
 from typing import Any
 
 from bucketlib.access.passwords import hash_password
-from bucketlib.errors import BadRequest, BucketError, Forbidden, NotFound, PeerFailed, Unauthorized
+from bucketlib.errors import (
+    BadRequest,
+    BucketError,
+    Conflict,
+    Forbidden,
+    NotFound,
+    PeerFailed,
+    Unauthorized,
+)
 from bucketlib.pages.contents import SIMILAR
 from bucketlib.peers.announce import MESSAGES, way
+from bucketlib.peers.claims import instance_of
 from bucketlib.peers.client import Client
 from desklib import deposits, description
 from desklib.desk import Desk
@@ -25,6 +34,8 @@ def register(desk: Desk, name: str, url: str) -> None:
     is_fixed = bool(desk.settings["published_url"] or desk.bucket.preferences["base_url"])
     if is_fixed and url:
         bucket.call("set_preference", pref="base_url", value=url)
+    if entry:
+        entry["instance"] = instance_of(bucket.target)
     problems = []
     for kind, (put, _) in MESSAGES.items():
         if (service := desk.service(kind)) is None:
@@ -40,6 +51,8 @@ def register(desk: Desk, name: str, url: str) -> None:
             _introduce(desk, bucket, kind, service)
         except BucketError as error:
             problems.append(f"the {kind} was not told: {error}")
+            if isinstance(error, Conflict):
+                break  # its ID is another bucket's, which the next service may not find out
     if problems:
         raise PeerFailed("; ".join(problems))
 

@@ -26,12 +26,19 @@ DEFAULTS = {
     **{name + ending: "" for name in SERVICES for ending in ("", "_token")},
 }
 
+UNCHECKED = "unchecked"
 _OF_SEVERAL_LINES = ("restricted", "rules", "preferences")
 _NO_DEFAULT = (*FACTORED, "base_url", "archive_server", "archive_token", "bcs_server", "bcs_token")
 
 
 def read(ledger: Ledger) -> dict[str, str]:
-    return {**DEFAULTS, **dict(ledger.rows("SELECT name, value FROM settings"))}
+    stored = ledger.rows("SELECT name, value FROM settings WHERE name != ?", UNCHECKED)
+    return {**DEFAULTS, **dict(stored)}
+
+
+def are_unchecked(ledger: Ledger) -> bool:
+    """Whether the ledger was rebuilt, and no owner has saved the settings since."""
+    return bool(ledger.rows("SELECT 1 FROM settings WHERE name = ?", UNCHECKED))
 
 
 def shown(values: dict[str, str]) -> dict[str, str]:
@@ -55,6 +62,7 @@ def store(ledger: Ledger, root: str, values: dict[str, str]) -> None:
     with ledger.transaction():
         for pair in checked.items():
             ledger.write("INSERT OR REPLACE INTO settings VALUES (?, ?)", *pair)
+        ledger.write("DELETE FROM settings WHERE name = ?", UNCHECKED)
 
 
 def default_preferences(root: str, text: str) -> dict[str, str]:

@@ -91,21 +91,21 @@ class Harvest:
         source = _current(database, number)
         repository = Repository(sources.target(self._bucket, source.url), sleep=self._pause)
         cataloguer = Cataloguer(self._clusters, source.name, source.url, _SetNames(repository).get)
-        if source.token:
-            try:
-                self._list(database, source, repository, cataloguer)
-            except BadList:
-                pass  # tokens expire; the list starts again
-        self._list(database, _current(database, number), repository, cataloguer)
+        self._list(database, source, repository, cataloguer)
+        if source.token:  # that list was begun a while ago, and more may have changed since
+            self._list(database, _current(database, number), repository, cataloguer)
 
     def _list(
         self, database: Connection, source: Source, repository: Repository, cataloguer: Cataloguer
     ) -> None:
-        started = source.started if source.token else ""
-        pages = repository.pages(since=source.since, set_spec=source.set_spec, token=source.token)
+        started = source.started
+        pages = repository.whole_list(
+            since=source.since, set_spec=source.set_spec, token=source.token
+        )
         try:
-            for page in pages:
-                started = started or _overlapping(page.date)
+            for page, is_first in pages:
+                if is_first or not started:
+                    started = _overlapping(page.date)
                 self._store(database, source, page, cataloguer, started)
                 if page.token:
                     self._pause(0)

@@ -131,6 +131,31 @@ class Repository:
                 int(size) if size.isdecimal() and len(size) < 16 else None,
             )
 
+    def whole_list(
+        self,
+        prefix: str = "oai_dc",
+        since: str = "",
+        until: str = "",
+        set_spec: str = "",
+        token: str = "",
+    ) -> Iterator[tuple[Page, bool]]:
+        """As `pages`, each with whether it begins the list. A list that cannot be followed is
+        begun again, once; so is one whose saved `token` fails in any way."""
+        for is_last_try in (False, True) if not token else (False, False, True):
+            is_first = not token
+            has_come = False
+            try:
+                for page in self.pages(prefix, since, until, set_spec, token):
+                    yield page, is_first
+                    is_first, has_come = False, True
+                return
+            except PeerFailed as error:
+                is_dead_token = bool(token) and not has_come
+                is_broken_list = isinstance(error, OaiError) and has_come
+                if is_last_try or not (is_dead_token or is_broken_list):
+                    raise
+            token = ""
+
     def _list(
         self, verb: str, arguments: dict[str, str], nothing: str
     ) -> Iterator[tuple[str, Element]]:
@@ -138,7 +163,9 @@ class Repository:
         its token and its first entry together."""
         seen, empty = set(), 0
         while True:
-            date, answer = self._ask(verb, arguments, nothing)
+            # Only a list's first page can say that there is nothing: on a later one it is a fault.
+            is_first = "resumptionToken" not in arguments
+            date, answer = self._ask(verb, arguments, nothing if is_first else "")
             token = _text(answer, "resumptionToken")
             first = _text(answer, "record/{*}header/{*}identifier") or _text(
                 answer, "set/{*}setSpec"

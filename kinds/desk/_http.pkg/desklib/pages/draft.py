@@ -104,6 +104,7 @@ def _packages(desk: Desk, deposit: Deposit, record: Record, editable: bool) -> l
             link=preview.link(desk, deposit.key, pkg_name=package, element_name=name),
             facts=element.url or human_size(element.size),
             lock=choice != access.OPEN and lock,
+            replaces=editable and element.all("PREVIOUS"),
             access=editable and _access_fields(desk, chosen.get(path, "default"), offered),
             **_actions(desk, deposit, "edit_file", "remove_file"),
         )

@@ -1,0 +1,179 @@
+"""The password and group files that `.htaccess` files name, and who signs in by them.
+
+Apache reads such a file at the absolute path that it is given, so one inside the bucket stays
+where it is. It moves into a room once a server has shown that it ignores `.htaccess`, since that
+server would hand it out.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+
+from bucketlib.access.htaccess import LONGEST, Htaccess
+from bucketlib.access.rules import split_values
+from bucketlib.store.files import INTERNAL, Folder
+from bucketlib.store.store import TABLES, Store, dump_table, hidden_path, parse_table, read_table
+from bucketlib.store.survey import DOOR
+from bucketlib.store.transaction import Transaction
+from bucketlib.web import servers
+from bucketlib.web.request import Request
+
+LOGINS = f"_tc.pkg/{INTERNAL}/logins"
+#: Says that the server of this very folder ignores `.htaccess`. After a move it counts no more.
+IGNORED = f"_state.pkg/{INTERNAL}/htaccess-ignored"
+_NAMING_LINE = re.compile(rb"(?im)^([ \t]*Auth(?:User|Group)File[ \t]+)(\"[^\"\n]*\"|\S+)")
+
+
+class Logins:
+    """A file that guards the top or `restricted/` names principals of the whole bucket. One that
+    guards only content does not: its `ann` signs in as `ann (files.pkg)`, whom no rule can name.
+    """
+
+    def __init__(self, store: Store, files: list[Htaccess]) -> None:
+        self.store, self._files = store, files
+        #: The folder that each password file is for, by its path as written; "" for the bucket.
+        self.realms: dict[str, str] = {}
+        #: Every path as written, with the path in this bucket that it means, or "".
+        self.inside: dict[str, str] = {}
+        self._hashes: dict[str, dict[str, str]] = {}
+        for file in sorted(files, key=lambda file: file.folder not in ("", DOOR)):
+            for section in file.sections:
+                if users := section.settings.get("authuserfile"):
+                    self.realms.setdefault(users, "" if file.folder == DOOR else file.folder)
+                for named in filter(None, (users, section.settings.get("authgroupfile"))):
+                    self.inside[named] = self._find(named)
+
+    def _find(self, named: str) -> str:
+        """After a move the path is out of date, so the file is known by how the path ends."""
+        parts = [part for part in named.split("/") if part not in ("", ".")]
+        starts = [at for at, part in enumerate(parts) if part.endswith(".pkg") or part == DOOR]
+        for at in [*starts, len(parts) - 1]:
+            path = "/".join(parts[at:])
+            if path and ".." not in parts[at:] and self._read_own(path) is not None:
+                return path
+        return ""
+
+    def _read_own(self, path: str) -> bytes | None:
+        files = self.store.files
+        for place in (path, f"{LOGINS}/{path}"):
+            if files.stat(place):
+                return files.read(place)
+        package, _, name = path.partition("/")
+        if package != "_tc.pkg":
+            return None
+        if name in TABLES:
+            return dump_table(self.store.own_table(name), ":") or None
+        return files.read(hidden_path(package, name))
+
+    def read(self, named: str) -> bytes | None:
+        """A named file, wherever it is; None if it cannot be read."""
+        if self.inside.get(named):
+            return self._read_own(self.inside[named])
+        try:
+            if os.path.isabs(named) and os.path.isfile(named):
+                with open(named, "rb") as file:
+                    return file.read(16 * LONGEST)
+        except OSError:
+            pass
+        return None
+
+    def hashes(self, named: str) -> dict[str, str]:
+        """The hash of each name in a password file."""
+        if named not in self._hashes:
+            lines = parse_table(self.read(named)).items()
+            self._hashes[named] = {name: re.split("[: ]", rest)[0] for name, rest in lines}
+        return self._hashes[named]
+
+    def members(self, named: str, group: str) -> set[str]:
+        return set(split_values(read_table("group", self.read(named)).get(group, "")))
+
+    def entries(self, name: str) -> list[tuple[str, str]]:
+        """The realm and the hash of a name, in each file that has it."""
+        found = ((realm, self.hashes(named).get(name)) for named, realm in self.realms.items())
+        return [(realm, hashed) for realm, hashed in found if hashed]
+
+    def name_in(self, named: str, user: str) -> str:
+        """What a caller is called by one password file; "" if the caller came by another."""
+        name, realms = split_user(user)
+        return name if not realms or self.realms.get(named) in realms else ""
+
+    def server_files(self) -> list[str]:
+        """The paths that are left for Apache to read."""
+        return [] if self.is_ignored else self.own_files()
+
+    def own_files(self) -> list[str]:
+        return sorted(set(self.inside.values()) - {""})
+
+    @property
+    def is_ignored(self) -> bool:
+        return self.store.files.read(IGNORED) == self._mark()
+
+    def _mark(self) -> bytes:
+        return hashlib.sha256(os.fsencode(os.path.realpath(self.store.root))).hexdigest().encode()
+
+    def hide(self, change: Transaction) -> None:
+        """Take the files out of reach of a server that ignores `.htaccess`."""
+        if self.own_files():
+            change.write(IGNORED, self._mark())
+        for path in self.own_files():
+            is_table = path.removeprefix("_tc.pkg/") in TABLES and path.startswith("_tc.pkg/")
+            if self.store.files.stat(path) and not is_table:  # a table is hidden as any other
+                if self.store.files.stat(f"{LOGINS}/{path}"):
+                    change.set_aside(f"{LOGINS}/{path}")
+                change.move(path, f"{LOGINS}/{path}")
+
+    def take_in(self, change: Transaction, request: Request | None) -> None:
+        """Put files that came with a stream where this server needs them."""
+        if self.is_ignored or (request is not None and servers.ignores_htaccess(request)):
+            self.hide(change)
+        elif self.misplaced():
+            self.put_in_place(change)
+
+    def misplaced(self) -> list[str]:
+        """The bucket's files that Apache would not find where it is told to look."""
+        if not isinstance(self.store.files, Folder):
+            return []
+        return [path for named, path in self.inside.items() if path and not self._is_at(named)]
+
+    def _is_at(self, named: str) -> bool:
+        path = self.inside[named]
+        here = os.path.realpath(f"{self.store.root}/{path}")
+        return os.path.realpath(named) == here and self.store.files.stat(path) is not None
+
+    def put_in_place(self, change: Transaction) -> None:
+        """Bring each file to its plain path, and correct the lines that name it."""
+        contents = {path: self._read_own(path) or b"" for path in self.misplaced()}
+        change.remove(IGNORED)
+        for file in self._files:
+            change.write(file.path, self.relocated(self.store.files.read(file.path) or b""))
+        for path, data in contents.items():
+            change.write(path, data)
+            change.remove(f"{LOGINS}/{path}")
+            package, _, name = path.partition("/")
+            if package == "_tc.pkg" and name not in TABLES:
+                change.remove(hidden_path(package, name))
+
+    def relocated(self, htaccess: bytes) -> bytes:
+        """An `.htaccess` that names the bucket's own files where they now are."""
+
+        def corrected(line: re.Match[bytes]) -> bytes:
+            named = os.fsdecode(line[2].strip(b"\"'"))
+            path = self._find(named)
+            place = os.path.realpath(f"{self.store.root}/{path}")
+            if not path or os.path.realpath(named) == place:
+                return line[0]
+            return line[1] + b'"' + os.fsencode(place) + b'"'
+
+        return _NAMING_LINE.sub(corrected, htaccess)
+
+
+def join_user(name: str, realms: list[str]) -> str:
+    """The name under which somebody signs in, whose password fits the files of these realms."""
+    return name if "" in realms else f"{name} ({'; '.join(realms)})"
+
+
+def split_user(user: str) -> tuple[str, list[str]]:
+    name, _, realms = user.partition(" (")
+    return name, realms.removesuffix(")").split("; ") if realms else []

@@ -1,0 +1,51 @@
+"""The history as one caller may see it."""
+
+from __future__ import annotations
+
+from bucketlib import Bucket, Request
+from bucketlib.access.reserved import require_access
+from bucketlib.errors import BadRequest, Conflict, NotFound
+from bucketlib.record import rfc1807
+from bucketlib.record.record import Record
+from bucketlib.store.history import ABSENT, RECORD_FILE, History
+from bucketlib.store.names import RESERVED, SCRIPTS, checked_path
+
+
+def history_of(bucket: Bucket, request: Request, file: str, action: int) -> History:
+    """The history of the record, or of a file that the caller could read or delete today."""
+    file = checked_path(file, "file")
+    if file == RECORD_FILE:
+        bucket.gate(request).require("metadata")
+    else:
+        package, _, name = file.partition("/")
+        if package not in RESERVED:
+            package, name = "_methods.pkg" if file in SCRIPTS else "_tc.pkg", ""
+        require_access(bucket, bucket.gate(request), package, name, action)
+    return History(bucket.files, file)
+
+
+def text_in_state(history: History, number: int) -> bytes:
+    text = history.text(number)
+    if text is not None:
+        return text
+    state = next((state for state in history.states() if state.number == number), None)
+    if state is None:
+        raise NotFound(f"{history.file} has no revision {number}; history shows those it has")
+    if state.form == ABSENT:
+        raise NotFound(f"{history.file} was deleted in revision {number}; take the one before")
+    raise Conflict(f"revision {number} of {history.file} is damaged; take another")
+
+
+def old_record(bucket: Bucket, request: Request, number: int) -> Record:
+    """The record in one state. Nobody knows which of its files were locked then, so only an
+    owner gets the list of them."""
+    gate = bucket.gate(request)
+    gate.require("metadata")
+    gate.require("history")
+    try:
+        record = rfc1807.parse(text_in_state(History(bucket.files, RECORD_FILE), number))
+    except BadRequest:
+        raise Conflict(f"revision {number} was not a readable record; take another") from None
+    if not gate.is_owner:
+        record.packages = {}
+    return record

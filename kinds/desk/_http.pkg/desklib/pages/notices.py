@@ -1,0 +1,42 @@
+"""Pages that stop a person for a moment: before something is destroyed, or to say what happened."""
+
+from __future__ import annotations
+
+from bucketlib import Response
+from desklib import broadcast
+from desklib.desk import Desk
+from desklib.pages.frame import counted, frame, templates
+
+_MOST_NAMED = 200
+
+
+def confirmation_page(desk: Desk, waiting: broadcast.NotConfirmed) -> Response:
+    html, request, titles = templates(desk, "desk-notices"), desk.request, broadcast.buckets(desk)
+    sent = [
+        (name, upload.read(what=name).decode("utf-8", "replace"))
+        for name, upload in request.arguments
+        if name not in ("method", "confirm") and not upload.filename
+    ]
+    shown = [pair for pair in sent if pair[0] not in ("message", "bucket", "all", "match", "token")]
+    body = html(
+        "confirm",
+        message=waiting.message,
+        what=broadcast.DESTROYS[waiting.message],
+        total=counted(len(waiting.names), "bucket"),
+        arguments=" ".join(value if name == "mesg" else f"{name}={value}" for name, value in shown),
+        rows=[html("doomed", name=n, title=titles.get(n)) for n in waiting.names[:_MOST_NAMED]],
+        more=max(0, len(waiting.names) - _MOST_NAMED),
+        fields=[html("hidden", name=name, value=value) for name, value in sent],
+        mark=waiting.mark,
+        action=desk.links.call("desk_send"),
+        back=desk.links.call("desk_buckets"),
+    )
+    response = frame(desk, "desk_buckets", "Delete for good?", body)
+    response.status = waiting.status
+    return response
+
+
+def notes_page(desk: Desk, onward: str) -> Response:
+    html = templates(desk, "desk-notices")
+    notes = [html("note", text=note.rstrip(".") + ".") for note in dict.fromkeys(desk.bucket.notes)]
+    return frame(desk, "", "Done", html("notes", notes=notes, onward=onward))
