@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 # Nothing is compiled at installing, and the tests start thousands of interpreters.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench soak fuzz template
+.PHONY: demo test lint bench soak fuzz mutate template
 
 demo: $(VENV)/with-convert
 	$(BIN)/python examples/demo.py .demo --port $(PORT)
@@ -30,6 +30,9 @@ soak: $(VENV)/with-convert,cluster,test
 
 fuzz: $(VENV)/with-test,fuzz
 	$(BIN)/python tests/faults/fuzz.py
+
+mutate: $(VENV)/with-test,mutate
+	$(BIN)/python tests/faults/mutate.py $(MUTATE_ARGS)
 
 # After any change to the template's code.
 template:

@@ -1,6 +1,8 @@
+import atexit
 import itertools
 import os
 import shutil
+import tarfile
 import tempfile
 from email import message_from_bytes, policy
 from pathlib import Path
@@ -9,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from smartbuckets.maker import make_bucket
-from support import browser
+from support import browser, programs
 from support.buckets import Folder
 from support.servers import Server, free_port, require
 
@@ -34,6 +36,13 @@ def pytest_configure():
         memory = os.statvfs("/dev/shm")
         if memory.f_bavail * memory.f_frsize > 4 << 30 and not memory.f_flag & os.ST_NOEXEC:
             os.environ["TMPDIR"] = tempfile.tempdir = "/dev/shm"
+    atexit.register(shutil.rmtree, programs.narrow_path(), ignore_errors=True)
+
+
+@pytest.fixture(autouse=True)
+def _only_required_programs():
+    yield
+    programs.forget_required()
 
 
 @pytest.fixture(scope="session")
@@ -62,6 +71,23 @@ def new_bucket(tmp_path_factory):
         return folder
 
     return new
+
+
+@pytest.fixture(scope="session")
+def format_1(tmp_path_factory):
+    """The folder of buckets that the first release made. Copy from it; never change it."""
+    folder = tmp_path_factory.mktemp("format-1")
+    with tarfile.open(Path(__file__).with_name("project") / "format-1.tar.xz") as archive:
+        for member in archive:
+            member.uid, member.gid, member.uname, member.gname = os.getuid(), os.getgid(), "", ""
+        archive.extractall(folder, **({"filter": "tar"} if hasattr(tarfile, "tar_filter") else {}))
+    return folder / "format-1"
+
+
+@pytest.fixture
+def old(format_1, tmp_path):
+    """A bucket that runs the first release's code, with the owner ann and two locked files."""
+    return Folder(shutil.copytree(format_1 / "report", tmp_path / "old"), "cgi")
 
 
 @pytest.fixture
@@ -113,10 +139,14 @@ def deploy(servers, new_bucket):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    lighter = shutil.which("chromium-headless-shell")
+    lighter = shutil.which("chromium-headless-shell", path=programs.FULL_PATH)
     program = os.environ.get("CHROMIUM") or lighter or require("chromium")
     with sync_playwright() as playwright:
-        instance = playwright.chromium.launch(executable_path=program, args=browser.FLAGS)
+        instance = playwright.chromium.launch(
+            executable_path=program,
+            args=browser.FLAGS,
+            env={**os.environ, "PATH": programs.FULL_PATH},
+        )
         yield instance
         instance.close()
 

@@ -82,8 +82,12 @@ def test_a_share_link_opens_one_element_and_changes_nothing(bucket):
     token, link = bucket.call("add_token", pkg_name="p", element_name="locked.txt").split("\t")
     assert bucket.request("?" + link.partition("?")[2]).text == "the secret"
     assert bucket.get(pkg_name="p", element_name="other.txt", share=token).status != 200
-    deleted = bucket.post("delete_element", pkg_name="p", element_name="locked.txt", share=token)
-    assert deleted.status == 307
+    for method in ("delete_element", "add_element", "add_token", "delete_revisions"):
+        changed = bucket.get(
+            method, pkg_name="p", element_name="locked.txt", upfile="x", share=token
+        )
+        assert changed.status == 302, method
+    assert bucket.request("?" + link.partition("?")[2]).text == "the secret"
     assert b"another secret" not in bucket.get("pack", name="p", share=token).body
 
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 
 import pytest
 
@@ -42,9 +43,32 @@ def second_room(root):
     write(f"p.pkg/_private/{'f' * 32}/merged.txt", "from another copy")(root)
 
 
+def by_hand(path, text):
+    """As `write`, followed by the request that makes the bucket notice."""
+    return lambda root: (write(path, text)(root), Folder(root).get())
+
+
+def write_in_room(name, text):
+    def fault(root):
+        (room,) = (path for path in root.glob("p.pkg/_private/*") if path.is_dir())
+        write(name, text)(room)
+
+    return fault
+
+
+def cut_bytecode(root):
+    file = next(root.glob(f"_http.pkg/bucketlib/**/mail.{sys.implementation.cache_tag}.pyc"))
+    file.write_bytes(file.read_bytes()[:200])
+
+
+def damage_history(root):
+    (volume,) = root.glob("_log.pkg/_private/*/_internal/history/*bucket.bib*")
+    volume.write_bytes(volume.read_bytes().replace(b"hidden.html", b"hidden.htmk", 1))
+
+
 #: Code: the fault, and whether repair mends it with no replica.
 FAULTS = {
-    "bad-record": (write("_md.pkg/bucket.bib", "junk"), False),
+    "bad-record": (write("_md.pkg/bucket.bib", "junk"), True),
     "missing": (lambda root: (root / "p.pkg/a.txt").unlink(), False),
     "checksum": (write("p.pkg/a.txt", "wordz"), False),
     "not-a-file": (link, False),
@@ -56,6 +80,21 @@ FAULTS = {
     "exposed": (write("_tc.pkg/passwd", "ann:x"), True),
     "unguarded": (lambda root: (root / "p.pkg/_private/index.html").unlink(), True),
     "extra-room": (second_room, True),
+    "bad-code": (write("_http.pkg/templates/landing.html", ""), False),
+    "bad-bytecode": (cut_bytecode, True),
+    "bad-htaccess": (by_hand("q.pkg/.htaccess", "RewriteRule . - [F]"), False),
+    "bad-table": (by_hand("_tc.pkg/group", "staff ann bob"), False),
+    "bad-database": (write_in_room("_internal/holdings.sqlite", "no database " * 20), False),
+    "unreadable": (lambda root: (root / "_tc.pkg/default.tc").chmod(0o600), True),
+    "repository": (write(".git/HEAD", "ref: x"), False),
+    "open-method": (
+        by_hand("_tc.pkg/default.tc", "group: owners\nexcept: display metadata add_tc"),
+        False,
+    ),
+    "displaced": (write_in_room(".htaccess", "Redirect /a /b"), True),
+    "looks-private": (lambda root: Folder(root).add("p.pkg/.env", "KEY=1"), False),
+    "password-file": (by_hand("restricted/.htaccess", "AuthUserFile /nowhere/users"), False),
+    "bad-history": (damage_history, False),
     "unlisted": (write("p.pkg/by-hand.txt", "words"), True),
     "no-checksum": (edit("_md.pkg/bucket.bib", "ELEMENT-SHA256", "ELEMENT-NOTE"), True),
     "idle-rule": (write("_tc.pkg/display.tc", "user: ann\npackage: dta"), False),
@@ -67,7 +106,7 @@ FAULTS = {
     "stray": (write("notes.txt", "words"), False),
 }
 #: Tested below, with the servers, and with `bucket audit`.
-ELSEWHERE = {"wrong-url", "not-writable", "unchecked", "unannounced"}
+ELSEWHERE = {"wrong-url", "not-writable", "unchecked", "unannounced", "id-taken", "open-nested"}
 
 
 @pytest.fixture

@@ -128,10 +128,11 @@ def test_a_plain_form_takes_several_files_and_a_large_one_whole(desk):
     assert desk.show(desk.key)["files"][-1]["file"] == "raw-data.pkg/empty.txt"
 
 
-def test_a_replaced_or_removed_file_leaves_no_trace(desk):
+def test_a_replaced_or_removed_file_leaves_no_trace_once_submitted(desk):
     desk.do("ada", "desk_add_file", draft=desk.key, name="paper.txt", upfile=b"second thoughts")
     desk.do("ada", "desk_add_file", draft=desk.key, package="Oops", name="x", upfile=b"marrow too")
     desk.do("ada", "desk_remove_file", draft=desk.key, file="oops.pkg/x")
+    desk.do("ada", "desk_submit", draft=desk.key)
     contents = [path.read_bytes() for path in desk.drafts()[0].rglob("*") if path.is_file()]
     assert b"second thoughts" in contents
     assert not any(b"marrow" in data for data in contents)

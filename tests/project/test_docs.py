@@ -1,12 +1,12 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from support.buckets import PASSWORD
+from support.programs import require
 
 from bucketlib.care.findings import CATALOGUE
 from bucketlib.store.store import DEFAULTS
@@ -14,6 +14,7 @@ from bucketlib.store.store import DEFAULTS
 TOP = Path(__file__).parents[2]
 PAGES = {path.name: path.read_text() for path in sorted(TOP.glob("docs/*.md"))}
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NEEDS = {"bcs.md": ["gs"], "deploying.md": ["unzip"]}
 KINDS = [path.name for path in sorted(TOP.glob("kinds/*"))]
 
 
@@ -44,8 +45,9 @@ def test_everything_is_documented(page, names):
 
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if BLOCK.search(text)])
 def test_the_manuals_commands_run(page, tmp_path):
-    programs = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    environ = {**os.environ, "PATH": programs, "BUCKET_PASSWORD": PASSWORD}
+    for program in NEEDS.get(page, ()):
+        require(program)
+    environ = {**os.environ, "BUCKET_PASSWORD": PASSWORD}
     script = "".join(
         code if language == "sh" else f"python - <<'PYTHON'\n{code}PYTHON\n"
         for language, code in BLOCK.findall(PAGES[page])

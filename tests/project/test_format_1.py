@@ -5,16 +5,15 @@ and one in review), a plain bucket, its one-file form, and a lightweight bucket.
 two methods of examples/methods. Never rebuild it. Its URLs are examples: write no link to them.
 """
 
-import subprocess
-from pathlib import Path
+import shutil
 
+import pytest
 import requests
 
 from smartbuckets import cli
 from smartbuckets.shipped import shipped_code
 from support.buckets import PASSWORD, Folder
 
-ARCHIVE = Path(__file__).with_name("format-1.tar.xz")
 LIGHT = "light/28/naca-1381-23998f0f"
 FIRST, SECOND = "LAB//2026-001", "LAB//2026-002"
 LAB = "https://example.org/lab/buckets/"
@@ -46,9 +45,9 @@ ANSWERS = [
 ]
 
 
-def unpacked(folder):
-    subprocess.run(["tar", "xJf", ARCHIVE, "--no-same-owner", "-C", folder], check=True)
-    return folder / "format-1"
+@pytest.fixture
+def unpacked(format_1):
+    return lambda folder: shutil.copytree(format_1, folder / "format-1")
 
 
 def assert_whole(top):
@@ -62,13 +61,13 @@ def assert_whole(top):
         assert report.get(**where, headers={"X-Bucket-Token": token}).text.startswith("not ")
 
 
-def test_each_kind_answers_as_stored_through_cgi(tmp_path):
+def test_each_kind_answers_as_stored_through_cgi(unpacked, tmp_path):
     top = unpacked(tmp_path)
     assert_whole(top)
     assert cli.main(["audit", str(top)]) == 0
 
 
-def test_todays_server_serves_each_kind_as_stored(servers):
+def test_todays_server_serves_each_kind_as_stored(unpacked, servers):
     server = servers("serve")
     unpacked(server.root)
     for name, words in [
@@ -84,7 +83,7 @@ def test_todays_server_serves_each_kind_as_stored(servers):
     assert requests.get(notes, auth=("ann", PASSWORD)).text == "not for publication\n"
 
 
-def test_after_an_upgrade_all_is_there_and_work_goes_on_through_cgi(tmp_path):
+def test_after_an_upgrade_all_is_there_and_work_goes_on_through_cgi(unpacked, tmp_path):
     top = unpacked(tmp_path)
     assert cli.main(["upgrade", str(top)]) == 0
     for name, kinds in [("report", ()), *((f"lab/{kind}", (kind,)) for kind in KINDS)]:

@@ -1,4 +1,6 @@
 import ast
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -6,6 +8,7 @@ import pytest
 
 from smartbuckets import KINDS, TEMPLATE
 from smartbuckets.shipped import known_kinds, shipped_code
+from support.programs import require
 
 from bucketlib import Bucket
 from bucketlib.pages.readme import README, readme
@@ -61,3 +64,9 @@ def test_the_templates_derived_files_are_current():
     assert (TEMPLATE / SHIPPED).read_bytes() == shipped_code()[SHIPPED], "run `make template`"
     assert (TEMPLATE / README).read_bytes() == readme(Bucket(TEMPLATE)), "run `make template`"
     assert not list(Path(TEMPLATE).glob("*/_private")), "a copy would share the template's rooms"
+
+
+def test_a_program_is_out_of_reach_until_a_test_asks_for_it():
+    assert shutil.which("git") is None
+    require("git")
+    assert subprocess.run(["git", "--version"], capture_output=True, check=False).returncode == 0

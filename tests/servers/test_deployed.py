@@ -49,7 +49,7 @@ def packed(request, tmp_path_factory):
     return report, folder / "b.tar"
 
 
-@every_server
+@pytest.mark.parametrize("name", [*ALL_SERVERS, "python"])
 def test_a_bucket_moved_with_tar_serves_its_page_and_its_bytes(servers, name, packed):
     (report, archive), server = packed, servers(name)
     path = f"{report.stem}/a folder"
@@ -181,7 +181,8 @@ def test_doctor_reports_just_what_each_server_withholds(deploy, capsys, name):
     bucket = deploy(name)
     code, faults = doctor(capsys, bucket.url, "--token", protect(bucket)["X-Bucket-Token"])
     expected = {"apache": {"authorization"}, "busybox": {"authorization", "ranges", "folder"}}
-    assert (code, set(faults)) == (0, expected.get(name.partition("-")[0], set()))
+    expected["apache-no-htaccess"] = {"authorization", "length"}
+    assert (code, set(faults)) == (0, expected.get(name, set()))
 
 
 def test_doctor_names_the_fix(deploy, capsys):

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from smartbuckets.server_config import configuration
+from support.programs import SYSTEM_PATH, require
 
 CGI_SERVERS = ("apache", "apache-no-htaccess", "lighttpd", "nginx", "busybox")
 #: The last is `bucket serve`, the long-lived gateway.
@@ -21,16 +22,10 @@ ALL_SERVERS = (*CGI_SERVERS, "serve")
 
 IS_ROOT = os.geteuid() == 0
 NOBODY = pwd.getpwnam("nobody")
-_PATH = "/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin"
-_APACHE_MODULES = "mpm_event authz_core authn_core dir mime cgid alias autoindex"
-
-
-def require(program):
-    """The path of a program. Without it a test skips, except in CI, which skips none."""
-    path = shutil.which(program, path=f"{os.environ.get('PATH', '')}:{_PATH}")
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
-    return path
+_APACHE_MODULES = (
+    "mpm_event authz_core authn_core dir mime cgid alias autoindex env"
+    " access_compat auth_basic authn_file authz_groupfile authz_host authz_user"
+)
 
 
 def free_port():
@@ -59,7 +54,7 @@ class Server:
         self.home = Path(tempfile.mkdtemp(prefix="bucket-server-"))
         self.home.chmod(0o755)
         self.documents = self.home / "www"
-        self.prefix = "cgi-bin/" if name == "busybox" else ""
+        self.prefix = "cgi-bin/" if name in ("busybox", "python") else ""
         #: Where buckets go.
         self.root = self.documents / self.prefix
         self.root.mkdir(parents=True)
@@ -80,7 +75,7 @@ class Server:
 
     def url(self, name):
         """The URL of a bucket under `root`."""
-        return self.folder_url(name) + ("index.cgi" if self.name == "busybox" else "")
+        return self.folder_url(name) + ("index.cgi" if self.prefix else "")
 
     def own(self, top):
         """Let the server's user write below a folder."""
@@ -115,7 +110,7 @@ class Server:
             self.processes.append(
                 subprocess.Popen(
                     [str(word) for word in command],
-                    env=environ or {"PATH": _PATH},
+                    env=environ or {"PATH": SYSTEM_PATH},
                     cwd=self.home,
                     stdin=subprocess.DEVNULL,
                     stdout=errors,
@@ -148,6 +143,7 @@ class Server:
             <Directory {self.documents}>
                 AllowOverride {"All" if self.name == "apache" else "None"}
                 CGIPassAuth Off
+                {"UnsetEnv ap_trust_cgilike_cl" if self.name != "apache" else ""}
                 Options +Indexes
                 DirectoryIndex disabled
                 DirectoryIndex index.cgi
@@ -188,6 +184,15 @@ class Server:
     def _busybox(self):
         address = f"127.0.0.1:{self.port}"
         self._start(require("busybox"), "httpd", "-f", "-p", address, "-h", self.documents)
+
+    def _python(self):
+        """`python3 -m http.server --cgi`, which checks no password and sends no status."""
+        python = shutil.which("python3", path=SYSTEM_PATH) or require("python3")
+        usage = subprocess.run([python, "-m", "http.server", "-h"], capture_output=True, check=True)
+        if b"--cgi" not in usage.stdout:
+            pytest.skip(f"{python} has no `http.server --cgi`")
+        words = ["--cgi", "--bind", "127.0.0.1", "--directory", self.documents, self.port]
+        self._start(python, "-m", "http.server", *words)
 
     def _serve(self):
         tools = str(Path(__file__).parents[2] / "tools")

@@ -3,6 +3,7 @@ import subprocess
 import pytest
 
 from support.buckets import Folder
+from support.programs import require
 from support.streams import members, tar_of
 
 
@@ -43,6 +44,7 @@ def test_each_type_unpacks_into_another_bucket(
     ("form", "extract"), [("tar", "tar xf"), ("zip", "unzip -q"), ("cgi", "unzip -q")]
 )
 def test_a_packed_bucket_extracts_with_ordinary_tools_and_runs(bucket, tmp_path, form, extract):
+    require(extract.split()[0])
     (tmp_path / "stream").write_bytes(bucket.get("pack", format=form, user="ann").body)
     (tmp_path / "out").mkdir()
     subprocess.run([*extract.split(), "../stream"], cwd=tmp_path / "out", check=True)

@@ -1,9 +1,14 @@
 import gzip
+import os
+import re
 from email.utils import formatdate
 
 import pytest
+import requests
 from hypothesis import given
 from hypothesis import strategies as st
+
+from support.buckets import URL
 
 from bucketlib.errors import Unsatisfiable
 from bucketlib.web import wire
@@ -146,3 +151,21 @@ def test_a_coding_is_used_only_where_it_is_accepted(local, accepted, is_coded):
     assert (
         "content-encoding" not in local.request(path, headers={**asked, "If-Match": '"x"'}).headers
     )
+
+
+@pytest.mark.parametrize(("seconds_off", "status"), [(0, 206), (-1, 200), (1, 200)])
+def test_if_range_takes_exactly_the_date_of_the_last_change(local, seconds_off, status):
+    local.add("p.pkg/a.txt", "0123456789")
+    os.utime(local.root / "p.pkg/a.txt", (1_000_000_000, 1_000_000_000))
+    date = formatdate(1_000_000_000 + seconds_off, usegmt=True)
+    result = local.request("index.cgi/p.pkg/a.txt", headers={"Range": "bytes=8-", "If-Range": date})
+    assert (result.status, result.text) == (status, "89" if status == 206 else "0123456789")
+
+
+def test_a_gzipped_document_arrives_as_stored_or_under_a_name_that_fits(deploy):
+    bucket, stored = deploy("lighttpd"), gzip.compress(b"counts")
+    bucket.add("p.pkg/counts.txt.gz", stored)
+    (file,) = re.findall(r'"contentUrl": ?"([^"]*)"', bucket.get("metadata", format="jsonld").text)
+    assert requests.get(bucket.url + file.removeprefix(URL)).content == stored
+    shown = requests.get(bucket.url + "index.cgi/p.pkg/counts.txt.gz")
+    assert shown.content == b"counts" and '"counts.txt";' in shown.headers["Content-Disposition"]

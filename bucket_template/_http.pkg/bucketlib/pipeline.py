@@ -143,8 +143,10 @@ def _change_at_once(bucket: Bucket, work: Callable[[Transaction], None]) -> None
 
 def redirect(bucket: Bucket, request: Request) -> Response | None:
     """The answer that `_tc.pkg/redirects` or an `.htaccess` gives, if any."""
+    if request.caller.trusted and request.method != "display":
+        return None
     data, guards = rule_text(bucket, "redirects"), bucket.gate(request).guards
-    if not (data or guards) or (request.caller.trusted and request.method != "display"):
+    if not (data or guards):
         return None
     from bucketlib.access import redirects
 

@@ -64,7 +64,9 @@ class Logins:
         if package != "_tc.pkg":
             return None
         if name in TABLES:
-            return dump_table(self.store.own_table(name), ":") or None
+            entries = self.store.own_table(name).items()
+            for_apache = {key: v for key, v in entries if not v.startswith(("$pbkdf2", "$scrypt"))}
+            return dump_table(for_apache, ":") or None
         return files.read(hidden_path(package, name))
 
     def read(self, named: str) -> bytes | None:

@@ -10,7 +10,7 @@ from bucketlib.access.exposure import Exposure
 from bucketlib.care.code import code_findings, page_findings, script_findings
 from bucketlib.care.findings import Finding, finding
 from bucketlib.care.hosting import Reader, permission_findings, repository_findings
-from bucketlib.care.locks import lock_findings, open_secrets
+from bucketlib.care.locks import displaced, lock_findings, open_secrets
 from bucketlib.errors import BucketError
 from bucketlib.pages.readme import README, readme
 from bucketlib.record.work import Work
@@ -135,9 +135,9 @@ def _history(bucket: Bucket) -> Iterator[Finding]:
 
 
 def _content(bucket: Bucket) -> Iterator[Finding]:
-    for_server = Exposure(bucket).server_files()
+    for_server = [*Exposure(bucket).server_files(), *displaced(bucket)]
     for item in () if bucket.files.read(FATE) else inventory(bucket):
-        if item.element is None and item.path in for_server:
+        if item.element is None and item.label in for_server:
             continue
         status = item.path and bucket.files.open(item.path)
         if status:

@@ -5,6 +5,8 @@ Without `exact` nothing is taken that could open what is closed, and the answer 
 
 from __future__ import annotations
 
+import hashlib
+
 from bucketlib import Bucket
 from bucketlib.access.gate import Gate
 from bucketlib.access.principals import SESSION_KEY
@@ -15,7 +17,7 @@ from bucketlib.store import history
 from bucketlib.store.change import Change
 from bucketlib.store.files import INTERNAL, PRIVATE
 from bucketlib.store.names import CODE, SCRIPTS
-from bucketlib.store.scratch import Staged, checksum
+from bucketlib.store.scratch import Staged, checksum, chunks_of
 from bucketlib.store.store import (
     DEFAULTS,
     FORMAT_FILE,
@@ -84,6 +86,8 @@ class RideTaking:
         if internal in _NEVER_TAKEN.split():
             return False
         if not self._has_payload and package in ("_md.pkg", "_log.pkg"):
+            return False
+        if package == "_log.pkg" and not self.exact and _goes_on_from(self.bucket, path, staged):
             return False
         return not holds(self.bucket, path, staged)
 
@@ -234,6 +238,15 @@ def holds(bucket: Bucket, path: str, staged: Staged) -> bool:
     if not status or status[0] != staged.size:
         return False
     return checksum(bucket.files, path)[1] == staged.sha256
+
+
+def _goes_on_from(bucket: Bucket, path: str, staged: Staged) -> bool:
+    """Whether a log begins with these bytes."""
+    digest, left = hashlib.sha256(), staged.size
+    for chunk in chunks_of(bucket.files, path) if bucket.files.stat(path) else ():
+        digest.update(chunk[:left])
+        left -= min(left, len(chunk))
+    return digest.hexdigest() == staged.sha256
 
 
 def replace_private(change: Change, path: str, staged: Staged) -> bool:

@@ -14,8 +14,10 @@ from bucketlib.record.record import Element, Package, Record
 from bucketlib.ride import reserved
 from bucketlib.store import database
 from bucketlib.store.change import Change
-from bucketlib.store.files import INTERNAL, PRIVATE
+from bucketlib.store.files import INTERNAL, LAST_JOURNAL, PRIVATE, Folder
+from bucketlib.store.lock import LOCK
 from bucketlib.store.names import RESERVED
+from bucketlib.store.one_file import logical_path
 from bucketlib.store.scratch import Staged
 from bucketlib.store.store import TABLES, hidden_path
 from bucketlib.text import some
@@ -110,6 +112,8 @@ class Unpacking:
         self._take_htaccess(change, htaccess)
         if self._has_ride:
             ride.take(change)
+        if guards := Gate(bucket, self.gate.caller).guards if htaccess else None:
+            guards.logins.take_in(change, bucket.request)
         for folder in filter(self._is_wanted, shipment.nested):
             self._take_nested(change, folder)
         if not exact:
@@ -240,9 +244,6 @@ class Unpacking:
                 change.remove(path)
             else:
                 change.write(path, data)
-        guards = Gate(self.bucket, self.gate.caller).guards if chosen else None
-        if guards:
-            guards.logins.take_in(change, self.bucket.request)
 
     def _take_nested(self, change: Change, folder: str) -> None:
         """An inner bucket has rules of its own, so one that is there is not overlaid unasked."""
@@ -256,18 +257,28 @@ class Unpacking:
         is_listed = listed is not None and (not name or listed.within(name))
         if not is_there and (is_listed or bucket.files.list(folder) or bucket.files.stat(folder)):
             raise Conflict(f"the stream has a bucket in {folder}, where other files are now")
-        new = {f"{folder}/{name}": staged for name, staged in files.items()}
-        for path in [f"{folder}/{name}" for name in bucket.files.walk(folder, ())]:
+        inner = Folder(f"{bucket.root}/{folder}")
+        new = {f"{folder}/{_in_rooms_of(inner, name)}": staged for name, staged in files.items()}
+        for name in list(bucket.files.walk(folder, ())):
+            path = f"{folder}/{name}"
             if path in new and holds(bucket, path, new[path]):
                 del new[path]
             elif "__pycache__" in path:
                 change.remove(path)
-            elif not path.endswith("/_state.pkg/lock"):
+            elif path in new or logical_path(name) not in (None, LOCK, LAST_JOURNAL):
                 change.set_aside(path)
         # The files that stop a room from being listed go in before the room does.
         for path in sorted(new, key=lambda path: path.count("/")):
             is_script = path.endswith("/index.cgi") and f"/{PRIVATE}/" not in path
             change.put(path, new[path], executable=is_script)
+
+
+def _in_rooms_of(bucket: Folder, name: str) -> str:
+    """A stream's path, in the room that a bucket has already, so that it gets no second one."""
+    path = logical_path(name)
+    package = name.partition("/")[0]
+    rooms = bucket.rooms(package) if path and path != name else []
+    return path.replace(f"/{PRIVATE}/", f"/{PRIVATE}/{rooms[0]}/", 1) if path and rooms else name
 
 
 def _news(history: Revisions, ours: Element | None) -> Revisions:

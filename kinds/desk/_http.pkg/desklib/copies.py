@@ -8,7 +8,7 @@ from typing import Any
 
 from bucketlib import Bucket
 from bucketlib.store.disk import Disk
-from desklib.ledger import COPIES, Ledger
+from desklib.ledger import COPIES, PATH, Ledger
 
 TABLES = ("settings", "people")
 
@@ -42,5 +42,5 @@ def names(bucket: Bucket) -> list[str]:
 
 
 def save_tables(bucket: Bucket, ledger: Ledger) -> None:
-    for table in TABLES:
+    for table in TABLES if bucket.files.stat(PATH) else ():  # a copy says that there is a ledger
         save(bucket, table, dict(ledger.rows(f"SELECT * FROM {table}")))
