@@ -164,3 +164,13 @@ def test_a_folder_is_harvested_in_other_formats(archive, tree, command, prefix):
     fill(archive, ["a"], "AUTHOR:: Allen, H. Julian", "ORCID:: 0000-0002-1825-0097")
     assert command("harvest", archive.root, "--into", tree, "--prefix", prefix).status == 0
     assert "ORCID:: 0000-0002-1825-0097" in bucket_of(tree, "a").call("metadata")
+
+
+def test_no_records_on_a_later_page_is_a_fault_and_moves_no_bookmark(harvest, source, tree):
+    nothing = answer('<error code="noRecordsMatch"/>')
+    source.answer = by_token({"": page("a", token="t"), "t": nothing})
+    assert harvest().status == 1
+    source.asked.clear()
+    source.answer = by_token({"": page("a", token="u"), "t": b"<html>", "u": page("b")})
+    assert harvest().status == 0 and len(buckets_in(tree)) == 2
+    assert not any("from" in asked for asked in source.asked)

@@ -206,3 +206,27 @@ def test_preview_and_approval_on_other_servers(online, model_desk, name):
     url = requests.post(desk.url, query, headers=token).text.split()[1]
     assert url.startswith(desk.site)
     assert "Flutter of thin wings" in requests.get(url).text
+
+
+def test_a_replaced_file_and_a_deletion_each_stop_the_person(online, model_published, visit):
+    desk = online(model_published, "lighttpd")
+    key = desk.deposit("Readings")
+    page = visit(desk.url, "ada")
+    page.goto(f"{desk.url}?method=desk_show&draft={key}&step=files")
+    page.evaluate(DROP, ["paper.txt", "another text"])
+    expect(page.locator("#progress")).to_contain_text("replaces another file")
+    expect(page.get_by_role("button", name="Bring back the earlier")).to_be_visible()
+    assert browser.faults(page) == []
+    page.get_by_role("button", name="Bring back the earlier").click()
+    expect(page.locator("#listing")).to_contain_text("16 bytes")
+
+    page = visit(desk.url, "olga")
+    page.goto(f"{desk.url}?method=desk_buckets&message=other")
+    page.get_by_label("All of these").check()
+    page.get_by_label("Method").fill("delete_bucket")
+    page.get_by_role("button", name="Send to the chosen").click()
+    expect(page.get_by_role("heading", name="Delete for good?")).to_be_visible()
+    assert browser.faults(page) == [] and len(desk.published()) == 2
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.get_by_text("2 done")).to_be_visible()
+    assert desk.published() == []

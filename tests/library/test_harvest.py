@@ -295,3 +295,35 @@ def test_no_value_that_a_source_sends_breaks_a_harvest_or_a_page(library, source
     assert library.get("sitemap").status == 200
     library.call("delete_source", url=source.url)
     assert library.get("browse").rows == []
+
+
+@pytest.mark.parametrize("times", [1, 2])
+def test_no_records_on_a_later_page_starts_the_list_again_and_sweeps_nothing(
+    library, source, found, times
+):
+    source.page_size = 2
+    for key in "abcdef":
+        source.put(key, key)
+    counts(library)
+    source.script = [None, source.error("noRecordsMatch")] * times
+    result = library.send("harvest", full="on")
+    assert (result.status, result.rows[0][3]) == (200 if times == 1 else 502, "0")
+    assert len(found(library)) == 6
+    source.asked.clear()
+    counts(library)
+    assert ("from" in source.lists[0]) == (times == 1)  # after a fault the bookmark has not moved
+
+
+def test_a_saved_token_that_fails_for_good_starts_the_list_again(library, source, found):
+    source.page_size = 2
+    for key in "abcde":
+        source.put(key, key)
+    source.script = [None, (500, {}, b"")]
+    assert library.send("harvest").status == 502
+    source.script = [(500, {}, b"")] * 2  # the server is down, so the token may still be good
+    assert library.send("harvest").status == 502
+    source.asked.clear()
+    source.script = [(500, {}, b"")]
+    counts(library)
+    assert ["resumptionToken" in asked for asked in source.lists[:2]] == [True, False]
+    assert len(found(library)) == 5

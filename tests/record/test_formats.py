@@ -171,3 +171,15 @@ def test_formats_are_found_by_alias():
     assert [formats.find(name).name for name in ("oai_dc", "MARCXML")] == ["dublincore", "marc"]
     with pytest.raises(BadRequest, match="use one of rfc1807"):
         formats.write("markup", Record.new("x"))
+
+
+def test_datacite_has_the_licence_and_every_funder():
+    record = parse(FULL.replace("FUNDING::", "FUNDING:: First Fund\nFUNDING::"))
+    tree = etree.fromstring(formats.write("datacite", record).encode())
+    assert [name.text for name in tree.iter("{*}funderName")] == ["First Fund", "Example Fund"]
+    (rights,) = tree.iter("{*}rights")
+    assert (rights.get("rightsIdentifier"), rights.get("rightsIdentifierScheme")) == (
+        "CC-BY-4.0",
+        "SPDX",
+    )
+    assert rights.get("rightsURI").startswith("https://creativecommons.org/licenses/by/4.0")

@@ -125,3 +125,61 @@ def test_an_installed_mkbucket_makes_a_bucket_that_runs(tmp_path, source):
     assert set(files_below(TEMPLATE)) - {"_md.pkg/bucket.bib"} <= set(files_below(clone / "b"))
     assert os.access(clone / "b/restricted/index.cgi", os.X_OK)
     assert run("b/index.cgi", "method=lint") == b"ok\n"
+
+
+UNWANTED = {
+    ".env": "KEY=1",
+    "src/.env.production": "KEY=1",
+    "keys/id_ed25519": "x",
+    "deploy.pem": "-----BEGIN CERTIFICATE-----\n-----BEGIN RSA PRIVATE KEY-----\n",
+    "account.json": '{"private_key": "-----BEGIN PRIVATE KEY-----\\n"}',
+    ".DS_Store": "x",
+    "._a.txt": "x",
+    "__MACOSX/a.txt": "x",
+    "~$draft.docx": "x",
+}
+WANTED = {
+    "a.txt": "1",
+    ".env.example": "KEY=",
+    ".gitignore": "x",
+    "id_rsa.pub": "x",
+    "talk.key": "x",
+}
+
+
+@pytest.mark.parametrize("given", ["folder", "one by one", "--keep-all"])
+def test_keys_and_litter_are_left_out_and_named_unless_a_flag_keeps_them(tmp_path, capsys, given):
+    for name, text in {**UNWANTED, **WANTED}.items():
+        (tmp_path / "project" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "project" / name).write_text(text)
+    paths = (
+        sorted((tmp_path / "project").iterdir())
+        if given == "one by one"
+        else [tmp_path / "project"]
+    )
+    assert (
+        cli.mkbucket([str(tmp_path / "b"), *map(str, paths), *[given] * given.startswith("-")]) == 0
+    )
+    names, said = (
+        {row[1] for row in Folder(tmp_path / "b").get("list_elements").rows},
+        capsys.readouterr().err,
+    )
+    assert names == {*WANTED, *(UNWANTED if given == "--keep-all" else ())}
+    assert said.count("left out") == (0 if given == "--keep-all" else len(UNWANTED))
+
+
+def test_a_folder_that_an_htaccess_closed_stays_closed(tmp_path, capsys):
+    for name, text in {
+        "d/.htaccess": "Deny from all",
+        "d/a.txt": "1",
+        "e/.htaccess": "Options -Indexes",
+    }.items():
+        (tmp_path / "site" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "site" / name).write_text(text)
+    assert cli.mkbucket([str(tmp_path / "b"), str(tmp_path / "site")]) == 0
+    assert "guards site.pkg/d" in capsys.readouterr().err
+    rows = Folder(tmp_path / "b").get("list_elements").rows
+    assert [(row[1], row[7]) for row in rows] == [
+        ("d/a.txt", "restricted"),
+        ("e/.htaccess", "open"),
+    ]

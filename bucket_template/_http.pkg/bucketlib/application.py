@@ -197,7 +197,7 @@ def _announce(bucket: Bucket, request: Request, response: Response, failure: str
     # Anybody can set off a tidying change, and could name any host while doing so.
     is_callers = request.method not in READS and not failure
     is_known = request.caller.user or request.caller.trusted
-    url = request.links.url if is_callers and is_known else bucket.preferences["base_url"]
+    url = bucket.preferences["base_url"] or (request.links.url if is_callers and is_known else "")
     try:
         problems = announce(bucket, url, bucket.former_id)
     except (BucketError, OSError):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import functools
 import hashlib
 import marshal
@@ -99,8 +100,11 @@ def damage(files: Files, path: str, data: bytes | None) -> str:
     tree = _parsed(data)
     if tree is None:
         return "it is not valid Python"
-    lacking = sorted(_wanted_from(files, path) - _defined(tree))
-    return f"it lacks {lacking[0]}, which other code imports" if lacking else ""
+    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    used = {name for name in used if not (name.startswith("__") or hasattr(builtins, name))}
+    defined = _defined(tree)
+    lacking = sorted((used | _wanted_from(files, path)) - defined)
+    return f"it lacks {lacking[0]}, which is used" if lacking and "*" not in defined else ""
 
 
 def _wanted_from(files: Files, path: str) -> set[str]:
@@ -126,7 +130,11 @@ def _defined(tree: ast.Module) -> set[str]:
         elif isinstance(node, (ast.FunctionDef, ast.ClassDef)):
             names.add(node.name)
         elif isinstance(node, ast.alias):
-            names.add(node.asname or node.name)
+            names.add(node.asname or node.name.partition(".")[0])
+        elif isinstance(node, ast.arg):
+            names.add(node.arg)
+        elif isinstance(node, ast.ExceptHandler) and node.name:
+            names.add(node.name)
     return names
 
 
