@@ -65,6 +65,14 @@ FORMS = [
     ("<IfModule mod_authz_core.c>\nRequire all denied\n</IfModule>", ""),
     ("<IfModule !mod_authz_core.c>\nDeny from all\n</IfModule>", "- ann bob"),
     ("# Require all denied\nOptions -Indexes\nAddType text/plain .dat", "- ann bob"),
+    ("<RequireAll>\nRequire all granted\nRequire not local\n</RequireAll>", ""),
+    ("<RequireAny>\n\n# a comment\nRequire ip 10.1.2.3/8\n</RequireAny>", ""),
+    ("<IfModule !mod_nonesuch.c>\nDeny from all\n</IfModule>", ""),
+    (
+        "<IfVersion >= 2.4>\nRequire ip 10\n</IfVersion>\n"
+        "<IfVersion < 2.4>\nRequire local\n</IfVersion>",
+        "",
+    ),
     ("Require ip 10 \\\n  127.0.0.1\r\n", "- ann bob"),
 ]
 
@@ -158,6 +166,16 @@ def test_it_stays_and_closes_every_route(local, path, text):
         "Require all",
         "Allow from env=OK",
         "Order sideways",
+        "Satisfy some",
+        "Permit from all",
+        "Permit any",
+        "Allow to all",
+        "<IfVersion = 2.4>\n</IfVersion>",
+        "<IfDefine >= 2.4>\n</IfDefine>",
+        "<RequireAll>\n" * 30 + "</RequireAll>\n" * 30,
+        pytest.param("#" * 1_000_000, id="long"),
+        "Deny from all\0",
+        "Deny from all;",
         "AuthMerging And",
         "<If true>\n</If>",
         "<Limit POST>\nRequire all denied\n</Limit>",
@@ -389,3 +407,71 @@ def test_redirects_are_honoured_on_every_server(deploy, name):
     moved = requests.get(script + "/q.pkg/paper.ps", allow_redirects=False)
     assert moved.headers["Location"] == "https://example.org/paper.pdf"
     assert requests.get(script + "/p.pkg/paper.ps", allow_redirects=False).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("text", "address", "is_admitted"),
+    [
+        ("Require local", "192.0.2.1", False),
+        ("Require local", "::1", True),
+        ("Require host localhost", "127.0.0.1", True),
+        ("<RequireAny>\nRequire host localhost\n</RequireAny>", "127.0.0.1", True),
+        ("Require host calhost", "127.0.0.1", False),
+        ("Deny from localhost", "127.0.0.1", False),
+        ("Require not ip 10", "10.0.0.1", False),
+        ("Require not ip 10", "192.0.2.1", False),
+        ("<RequireNone>\nRequire ip 10\n</RequireNone>", "192.0.2.1", False),
+        ("<RequireAll>\n</RequireAll>", "192.0.2.1", False),
+        (
+            "<RequireAll>\nRequire all granted\nRequire not ldap-group x\n</RequireAll>",
+            "192.0.2.1",
+            False,
+        ),
+    ],
+)
+def test_guards_on_places_and_negations(local, monkeypatch, text, address, is_admitted):
+    monkeypatch.setattr("socket.gethostbyaddr", lambda _: ("localhost", [], []))
+    guard(local, "p.pkg/.htaccess", text)
+    result = local.request(FILE, addr=address)
+    assert (result.body == SECRET) == is_admitted
+    assert not is_admitted or "private" in result.headers["cache-control"]
+
+
+@pytest.mark.parametrize(
+    ("path", "around"), [("p.pkg/.htaccess", "{}"), (".htaccess", "<Files a.txt>\n{}\n</Files>")]
+)
+def test_the_servers_login_does_not_stand_for_guards_that_it_never_applied(
+    local, tmp_path, path, around
+):
+    guard(local, path, around.format(with_logins(LOGIN + "Require valid-user", tmp_path)))
+    assert [local.request(FILE, REMOTE_USER=user).status for user in ("ann", "eve")] == [200, 403]
+
+
+def test_guards_apply_from_the_top_down_and_cover_only_their_own(local):
+    from bucketlib import Bucket
+    from bucketlib.access.gate import Gate
+    from bucketlib.web.request import Caller
+
+    local.add("p.pkg/-d/b.txt", "its folder sorts ahead of .htaccess")
+    guard(local, "p.pkg/.htaccess", "Require all granted")
+    guard(local, "p.pkg/-d/.htaccess", "Order deny,allow\nRequire all denied")
+    assert local.request("index.cgi/p.pkg/-d/b.txt").status == 403
+    (rule,) = Gate(Bucket(local.root), Caller()).rules("display", "p.pkg", "-d/b.txt")
+    assert [rule.covers("p.pkg", name) for name in ("-d/c.txt", "c.txt")] == [True, False]
+    (local.root / "q.pkg/.htaccess").symlink_to("../p.pkg/.htaccess")
+    assert local.request("index.cgi/q.pkg/open.txt").status == 403
+
+
+def test_redirects_of_htaccess_in_each_form(local):
+    guard(
+        local, ".htaccess", "Redirect /b/old.pkg /b/p.pkg\nRedirect /x.pkg /p.pkg\nRedirect /y /z"
+    )
+    guard(local, "q.pkg/.htaccess", r"RedirectMatch 301 \.ps$ /elsewhere")
+    targets = {
+        "index.cgi/old.pkg/a": "http://localhost/b/index.cgi/p.pkg/a",
+        "index.cgi/x.pkg/a?revision=1": "http://localhost/b/index.cgi/p.pkg/a?revision=1",
+        "index.cgi/q.pkg/a.ps": "http://localhost/elsewhere",
+        "index.cgi/p.pkg/a.ps": None,
+        "?method=list_elements&pkg_name=x": None,
+    }
+    assert {target: local.request(target).headers.get("location") for target in targets} == targets

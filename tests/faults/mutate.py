@@ -196,16 +196,19 @@ class Mutation:
                     self.lines[file][by_name[name]].add(line)
 
     def tests_for(self, mutant):
-        """First those that have killed in this file, then one for each way through the file."""
+        """The tests that reach a mutant, likeliest killer first: those named for its file, those
+        that have killed near it, and then one for each way through the lines around it."""
         lines = self.lines[mutant.file]
         reaching = sorted((i for i in lines if lines[i] & set(mutant.lines)), key=self.seconds.get)
-        near = range(mutant.line - 25, mutant.line + 25)
+        near = range(mutant.line - 15, mutant.line + 15)
         turns, ranks = Counter(), {}
         for item in reaching:
-            for way in (frozenset(lines[item].intersection(near)), item.originalname):
-                turns[way] += 1
-                ranks[item] = ranks.get(item, 0) + min(turns[way], 4)
-        return sorted(reaching, key=lambda item: (not self.kills[mutant.file][item], ranks[item]))
+            ways = (frozenset(lines[item].intersection(near)), item.originalname)
+            turns.update(ways)
+            has_killed = any(self.kills[mutant.file, line][item] for line in near)
+            is_named = mutant.file.stem in item.path.stem and turns[item.originalname] < 30
+            ranks[item] = (not has_killed, not is_named, sum(min(turns[way], 4) for way in ways))
+        return sorted(reaching, key=ranks.get)
 
     def start(self, session, mutant, running):
         tests = self.tests_for(mutant)
@@ -243,7 +246,8 @@ class Mutation:
             self.report("survived", mutant)
         else:
             self.outcomes["killed"] += 1
-            self.kills[mutant.file][tests[int((folder / "current").read_text())]] += 1
+            killer = tests[int((folder / "current").read_text())]
+            self.kills[mutant.file, mutant.line][killer] += 1
         shutil.rmtree(folder, ignore_errors=True)
 
     def report(self, outcome, mutant):

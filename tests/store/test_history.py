@@ -261,3 +261,47 @@ def test_a_difference_gives_the_new_text_back(old, new):
     lines = list(old)
     delta.patch(lines, delta.difference(old, new))
     assert lines == new
+
+
+def test_keeping_notes_each_state_once_and_nothing_that_is_not_the_owners(local):
+    deep = "p.pkg/" + "d" * 250 + "/.htaccess"
+    local.add("p.pkg/a.txt", "words")
+    local.call("add_tc", target=deep, value="Require local")
+    local.call("add_tc", target=deep, value="Require all denied")
+    local.call("add_element", pkg_name="p", element_name=".htaccess", upfile=b"content")
+    local.call("delete_method", target="stats")
+    for text in (b"m = 1", b"m = 2"):
+        local.call("add_method", target="m", upfile=text)
+    local.call("set_state", state="s", upfile=bytes(1_000_001))
+    local.rule("id", "user: ann")
+    local.call("set_state", state="t", value="new")
+    assert local.call("history", file="*").split() == [
+        "_md.pkg/bucket.bib",
+        "_methods.pkg/m.py",
+        "_tc.pkg/id.tc",
+        deep,
+    ]
+    assert states(local, deep) == ["Require local", "Require all denied"]
+    assert states(local, "_tc.pkg/id.tc") == ["user: ann"]
+    assert len(volumes(local)) == 1 and not list(local.root.rglob("set-aside"))
+    assert local.send("history", file=deep, revision=3).status == 404
+
+
+def test_keeping_notes_an_edit_by_hand_that_a_message_takes_back(local):
+    local.rule("id", "user: ann")
+    (local.root / "_tc.pkg/id.tc").write_text("user: bob")
+    local.rule("id", "user: ann")
+    local.call("delete_tc", target="id")
+    assert states(local, "_tc.pkg/id.tc")[:3] == ["user: ann", "user: bob", "user: ann"]
+    assert local.findings() == set()
+
+
+@pytest.mark.parametrize("junk", ["junk {}", "ID:: x\nPACKAGE:: p\nELEMENT:: ../{}\nEND:: x\n"])
+def test_keeping_finds_the_last_good_record_behind_bad_ones(local, junk):
+    local.describe("TITLE:: The last good one")
+    good = local.call("metadata")
+    for number in range(22):
+        local.place("_md.pkg/bucket.bib").write_text(junk.format(number))
+        local.call("set_version", value="a change, which notes the edit")
+    local.call("lint", repair="on")
+    assert local.call("metadata") == good

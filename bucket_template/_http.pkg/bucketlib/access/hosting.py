@@ -15,9 +15,9 @@ from bucketlib.web.request import Request
 def adjustment(store: Store, request: Request) -> Callable[[Transaction], None] | None:
     """The change that a request shows to be needed, if any."""
     logins = guards_of(store).logins
-    if not logins.own_files() or logins.is_ignored:
+    if not logins.own_files() or (logins.is_ignored and not logins.in_the_open()):
         return None
-    if servers.ignores_htaccess(request) or _got_past_a_login(store, request):
+    if logins.is_ignored or servers.ignores_htaccess(request) or _got_past_a_login(store, request):
         return lambda change: guards_of(store).logins.hide(change)
     if servers.may_read_htaccess(request) and logins.misplaced():
         return lambda change: guards_of(store).logins.put_in_place(change)

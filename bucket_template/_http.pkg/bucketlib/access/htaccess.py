@@ -87,6 +87,8 @@ class Htaccess:
             held = text[:-1] + " " if text.endswith("\\") else ""
             if held or not text or text[0] == "#":
                 continue
+            if not text.replace("\t", " ").isprintable():
+                raise ValueError("it holds a control character, or a space that is no plain one")
             if text[0] == "<":
                 text = text.removesuffix(">")
             name, *rest = ("".join(match) for match in _WORD.findall(text))
@@ -196,6 +198,8 @@ def _place(word: str) -> Need:
         raise ValueError("a bucket does not understand `env=`")
     if re.fullmatch(r"[\d./]+|.*[:/].*", word):
         return Need("ip", [_network(word)])
+    if not re.fullmatch(r"[\w.-]+", word):
+        raise ValueError(f"{word[:60]!r} is neither an address nor a host name")
     return Need("host", [word])
 
 

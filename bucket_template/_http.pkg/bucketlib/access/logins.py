@@ -119,12 +119,16 @@ class Logins:
         """Take the files out of reach of a server that ignores `.htaccess`."""
         if self.own_files():
             change.write(IGNORED, self._mark())
-        for path in self.own_files():
-            is_table = path.removeprefix("_tc.pkg/") in TABLES and path.startswith("_tc.pkg/")
-            if self.store.files.stat(path) and not is_table:  # a table is hidden as any other
-                if self.store.files.stat(f"{LOGINS}/{path}"):
-                    change.set_aside(f"{LOGINS}/{path}")
-                change.move(path, f"{LOGINS}/{path}")
+        for path in self.in_the_open():
+            if self.store.files.stat(f"{LOGINS}/{path}"):
+                change.set_aside(f"{LOGINS}/{path}")
+            change.move(path, f"{LOGINS}/{path}")
+
+    def in_the_open(self) -> list[str]:
+        """The files that lie at their plain paths, but for tables, which hide as all tables do."""
+        tables = {f"_tc.pkg/{name}" for name in TABLES}
+        paths = (path for path in self.own_files() if path not in tables)
+        return [path for path in paths if self.store.files.stat(path)]
 
     def take_in(self, change: Transaction, request: Request | None) -> None:
         """Put files that came with a stream where this server needs them."""

@@ -141,8 +141,9 @@ def last_good_record(store: Store) -> tuple[int, Record] | None:
     states = [(state.number, state.form) for state in history.states()]
     starts = [number for number, form in states if form != CHANGE]
     recent = [number for number, _ in states[-_MOST_TRIED:]]
-    before_gaps = [a for (a, _), (b, _) in zip(states, states[1:]) if b != a + 1]
-    for number in sorted({*starts, *recent, *before_gaps}, reverse=True):
+    pairs = zip(states, states[1:])
+    ends = [number for (number, _), (after, form) in pairs if form != CHANGE or after != number + 1]
+    for number in sorted({*starts, *ends, *recent}, reverse=True):
         try:
             record = rfc1807.parse(history.text(number) or b"")
             for package in record.packages.values():

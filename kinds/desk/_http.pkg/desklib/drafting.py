@@ -102,9 +102,13 @@ def add_files(desk: Desk, deposit: Deposit) -> str:
         new = deposits.record_of(bucket).packages[package.name].elements[name] if old else None
         if old and new and len(new.revisions()) > len(old.revisions()):
             lines.append(f"replaced {path}")
+            way = (
+                "“Bring back the earlier file”"
+                if request.from_browser
+                else "desk_edit_file undo=on"
+            )
             desk.bucket.notes.append(
-                f"{name} replaces another file of that name; until you submit, “Bring back the"
-                " earlier file” (desk_edit_file undo=on) undoes that"
+                f"{name} replaces another file of that name; until you submit, {way} undoes that"
             )
         else:
             lines.append(f"added {path}")
@@ -128,7 +132,8 @@ def _wanted(desk: Desk, items: list[Item]) -> list[Item]:
         else:
             wanted.append((name, content))
     if not wanted:
-        raise BadRequest("; ".join(reasons) + ". To publish it all the same, send keep_all=on")
+        way = "put it into a zip" if desk.request.from_browser else "send keep_all=on"
+        raise BadRequest("; ".join(reasons) + f". To publish it all the same, {way}")
     desk.bucket.notes += reasons
     return wanted
 

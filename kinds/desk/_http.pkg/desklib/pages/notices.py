@@ -5,7 +5,7 @@ from __future__ import annotations
 from bucketlib import Response
 from desklib import broadcast
 from desklib.desk import Desk
-from desklib.pages.frame import counted, frame, templates
+from desklib.pages.frame import counted, frame, sentence, templates
 
 _MOST_NAMED = 200
 
@@ -38,5 +38,10 @@ def confirmation_page(desk: Desk, waiting: broadcast.NotConfirmed) -> Response:
 
 def notes_page(desk: Desk, onward: str) -> Response:
     html = templates(desk, "desk-notices")
-    notes = [html("note", text=note.rstrip(".") + ".") for note in dict.fromkeys(desk.bucket.notes)]
+    notes = [html("note", text=_as_sentence(note)) for note in dict.fromkeys(desk.bucket.notes)]
     return frame(desk, "", "Done", html("notes", notes=notes, onward=onward))
+
+
+def _as_sentence(note: str) -> str:
+    """A note that begins with a file's name keeps its case."""
+    return sentence(note) if note.split()[0].isalpha() else note + "."
