@@ -5,8 +5,6 @@ goes straight to a module's bytecode and checks it against the source, as PEP 55
 it does not find current, it leaves to Python.
 """
 
-from __future__ import annotations
-
 import _imp
 import gc
 import marshal
@@ -15,16 +13,17 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from importlib.machinery import ModuleSpec, SourceFileLoader
+    from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
     from importlib.util import MAGIC_NUMBER
     from types import ModuleType
 else:  # the same objects, without the cost of importing importlib
     from _frozen_importlib import ModuleSpec
-    from _frozen_importlib_external import MAGIC_NUMBER, SourceFileLoader
+    from _frozen_importlib_external import MAGIC_NUMBER, PathFinder, SourceFileLoader
 
 _CHECKED_BY_HASH = MAGIC_NUMBER + b"\3\0\0\0"
 _KEY = int.from_bytes(MAGIC_NUMBER, "little")
-_LONGEST = 1 << 16
+_PIECE = 1 << 14  # with larger reads, the heap grows and shrinks for each module
+_FOR_READING = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 
 
 class Finder:
@@ -33,7 +32,9 @@ class Finder:
     def __init__(self, folder: str) -> None:
         self.folder = folder
 
-    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
+    def find_spec(self, name: str, *_: object, **__: object) -> "ModuleSpec | None":
+        if name == "__future__":  # or Python would search the bucket's folders first
+            return PathFinder.find_spec(name, [os.path.dirname(os.__file__)])
         if not name.partition(".")[0].endswith("lib"):
             return None
         stem = f"{self.folder}/{name.replace('.', '/')}"
@@ -54,10 +55,10 @@ class Finder:
 class Loader(SourceFileLoader):
     """Runs the bytecode that the finder has read."""
 
-    def exec_module(self, module: ModuleType) -> None:
+    def exec_module(self, module: "ModuleType") -> None:
         assert module.__spec__ is not None
         try:
-            code = marshal.loads(module.__spec__.loader_state[16:])
+            code = marshal.loads(memoryview(module.__spec__.loader_state)[16:])
         except (EOFError, ValueError, TypeError):  # it was cut short, as by a broken copy
             code = compile(_read(self.path), self.path, "exec", dont_inherit=True)
         module.__spec__.loader_state = None
@@ -67,10 +68,10 @@ class Loader(SourceFileLoader):
 
 
 def _read(path: str) -> bytes:
-    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    descriptor = os.open(path, _FOR_READING)
     try:
-        data = os.read(descriptor, _LONGEST)
-        while len(data) % _LONGEST == 0 and (more := os.read(descriptor, _LONGEST)):
+        data = os.read(descriptor, _PIECE)
+        while len(data) % _PIECE == 0 and (more := os.read(descriptor, _PIECE)):
             data += more
         return data
     finally:
