@@ -123,10 +123,24 @@ def many_files(folder: Path) -> None:
         report(f"{action}: 10,000 elements / 1,000", many / few, detail, most=12)
 
 
+def one_by_one(folder: Path, count: int = 1000) -> None:
+    """What the earlier states of the record take, when each file comes by its own message."""
+    client = Client(owned(folder / "b").parent)
+    client.call("add_package", pkg_name="runs")
+    for number in range(count):
+        client.call("add_element", pkg_name="runs", element_name=f"{number}.csv", upfile="0.8")
+    files = [path for path in (folder / "b/_log.pkg").rglob("*") if path.is_file()]
+    kept = sum(path.stat().st_size for path in files if path.suffix != ".log")
+    record = (folder / "b/_md.pkg/bucket.bib").stat().st_size
+    detail = f"{kept / 1000:,.0f} kB / {record / 1000:,.0f} kB"
+    report(f"history of {count:,} additions / the last record", kept / record, detail)
+
+
 if __name__ == "__main__":
     needs(TIME)
     for size in (100, 1024):
         with tempfile.TemporaryDirectory() as scratch:
             large_file(Path(scratch), size, timed=size == 1024)
-    with tempfile.TemporaryDirectory() as scratch:
-        many_files(Path(scratch))
+    for benchmark in (many_files, one_by_one):
+        with tempfile.TemporaryDirectory() as scratch:
+            benchmark(Path(scratch))
