@@ -149,3 +149,80 @@ def test_explain_names_the_rule_that_decided(local):
     assert explained("?pkg_name=p", Caller("ann")) == "_tc.pkg/display.tc:1: allows"
     assert explained("?pkg_name=p", Caller("bob")).startswith("_tc.pkg/display.tc:1: refuses")
     assert "excepts" in explained("", Caller()) and "skips" in explained("", Caller(trusted=True))
+
+
+def test_a_file_is_plain_while_it_is_open_and_only_then(local):
+    def plain():
+        return {path for path in local.guessable() if path.startswith("p.pkg/") and ".txt" in path}
+
+    local.rule("display", "user: ann\npackage: p\nelement: b.txt")
+    assert plain() == {"p.pkg/a.txt"}
+    local.call("delete_tc", target="display")
+    assert plain() == {"p.pkg/a.txt", "p.pkg/b.txt"}
+
+
+@pytest.mark.parametrize("path", ["_log.pkg/access.log.1", "_state.pkg/notes"])
+def test_a_log_or_a_state_put_in_by_hand_is_hidden(local, path):
+    (local.root / path).write_text("xyzzy")
+    local.get("id")
+    assert path not in local.guessable() and local.place(path).read_text() == "xyzzy"
+
+
+def test_each_rule_written_by_hand_takes_more_out_of_the_readme(local):
+    local.describe("TITLE:: Wings", "ABSTRACT:: xyzzy")
+    local.add("p.pkg/c.html", "never at a plain path")
+    readme, rules = local.root / "README.html", local.root / "_tc.pkg"
+    assert "<!-- closed" not in readme.read_text()
+    seen = {readme.read_text()}
+    for target, rule in (
+        ("display", "user: ann\npackage: p\nelement: a.txt"),
+        ("display", "user: ann\npackage: p\nelement: a.txt, c.html"),
+        ("metadata", "user: ann"),
+    ):
+        assert "xyzzy" in readme.read_text()
+        (rules / f"{target}.tc").write_text(rule)
+        local.get("id")
+        assert readme.read_text() not in seen
+        seen.add(readme.read_text())
+    assert "xyzzy" not in readme.read_text()
+
+
+def test_a_share_link_opens_its_own_package_and_no_other(local):
+    local.add("q.pkg/a.txt", "third")
+    local.rule("display", "user: ann\npackage: p, q")
+    share = local.call("add_token", pkg_name="p").split("\t")[0]
+    answers = [local.get(pkg_name=name, element_name="a.txt", share=share) for name in "pq"]
+    assert [answer.body == text for answer, text in zip(answers, (b"first", b"third"))] == [
+        True,
+        False,
+    ]
+
+
+def test_without_default_rules_only_reading_is_open(local):
+    local.rule("default", "user: ann\npackage: other")
+    assert local.get("id").status == 200
+    assert local.post("set_version", value="2", user="eve").status == 403
+
+
+@pytest.mark.parametrize(
+    "rules", ["user: ann\n---\naddr: 10.*", "addr: 10.*\n---\nuser: ann"], ids=["first", "last"]
+)
+def test_signing_in_is_not_asked_for_where_it_could_not_help(local, rules):
+    local.rule("id", rules)
+    assert [local.get("id", addr=addr).status for addr in ("192.0.2.1", "10.0.0.1")] == [403, 302]
+
+
+@pytest.mark.parametrize("line", ["Require ip 10", "Require host lab.example"])
+def test_a_guard_on_a_place_shows_in_the_record_the_cache_and_nowhere_else(local, line):
+    (local.root / "p.pkg/.htaccess").write_text(line)
+    inside = {"addr": "10.0.0.1", "REMOTE_HOST": "pc.lab.example"}
+    outside = {**inside, "addr": "192.0.2.1", "REMOTE_HOST": "pc.other.example"}
+    answer = local.request("?pkg_name=p&element_name=a.txt", **inside)
+    assert answer.body == b"first" and "private" in answer.headers["cache-control"]
+    assert local.request("?pkg_name=p&element_name=a.txt", **outside).status == 403
+    records = [local.request("?method=metadata", **place).text for place in (inside, outside)]
+    assert ["SHA256" in record.upper().replace("-", "") for record in records] == [True, False]
+    local.call("add_owner", owner="olga")
+    assert (
+        local.post("delete_element", pkg_name="p", element_name="b.txt", user="olga").status == 200
+    )

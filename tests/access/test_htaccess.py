@@ -67,6 +67,8 @@ FORMS = [
     ("# Require all denied\nOptions -Indexes\nAddType text/plain .dat", "- ann bob"),
     ("<RequireAll>\nRequire all granted\nRequire not local\n</RequireAll>", ""),
     ("<RequireAny>\n\n# a comment\nRequire ip 10.1.2.3/8\n</RequireAny>", ""),
+    ("Require ip 127.1.2.3/8 ::1", "- ann bob"),
+    ("<IfVersion < 2.4>\nRequire ip 10\n</IfVersion>", "- ann bob"),
     ("<IfModule !mod_nonesuch.c>\nDeny from all\n</IfModule>", ""),
     (
         "<IfVersion >= 2.4>\nRequire ip 10\n</IfVersion>\n"
@@ -169,6 +171,11 @@ def test_it_stays_and_closes_every_route(local, path, text):
         "Satisfy some",
         "Permit from all",
         "Permit any",
+        "Order first",
+        "Permit deny,allow",
+        "Deny from env=robot",
+        "# a comment\nAuthName a\x01b",
+        "<IfVersion 2.4>\n</IfVersion>",
         "Allow to all",
         "<IfVersion = 2.4>\n</IfVersion>",
         "<IfDefine >= 2.4>\n</IfDefine>",

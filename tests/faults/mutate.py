@@ -196,8 +196,8 @@ class Mutation:
                     self.lines[file][by_name[name]].add(line)
 
     def tests_for(self, mutant):
-        """The tests that reach a mutant, likeliest killer first: those named for its file, those
-        that have killed near it, and then one for each way through the lines around it."""
+        """The tests that reach a mutant, likeliest killer first: those that have killed near it,
+        one for each way through the lines around it, and those named for its file."""
         lines = self.lines[mutant.file]
         reaching = sorted((i for i in lines if lines[i] & set(mutant.lines)), key=self.seconds.get)
         near = range(mutant.line - 15, mutant.line + 15)
@@ -206,8 +206,9 @@ class Mutation:
             ways = (frozenset(lines[item].intersection(near)), item.originalname)
             turns.update(ways)
             has_killed = any(self.kills[mutant.file, line][item] for line in near)
-            is_named = mutant.file.stem in item.path.stem and turns[item.originalname] < 30
-            ranks[item] = (not has_killed, not is_named, sum(min(turns[way], 4) for way in ways))
+            is_named = mutant.file.stem in item.path.stem and turns[item.originalname] < 10
+            repeats = sum(min(turns[way], 4) for way in ways)
+            ranks[item] = (not has_killed, turns[ways[0]] > 2, not is_named, repeats)
         return sorted(reaching, key=ranks.get)
 
     def start(self, session, mutant, running):

@@ -216,7 +216,7 @@ def test_the_cost_follows_the_change_and_not_the_record(local):
         "set_metadata",
         upfile=text.replace("ELEMENT:: 7.txt\n", "ELEMENT:: 7.txt\nELEMENT-TITLE:: y\n"),
     )
-    assert sum(volume.stat().st_size for volume in volumes(local)) - start < 9 * 600
+    assert 0 < sum(volume.stat().st_size for volume in volumes(local)) - start < 9 * 600
     assert local.call("metadata", revision=local.send("history").rows[-1][0]) == local.call(
         "metadata"
     )
