@@ -149,3 +149,12 @@ def test_a_browser_changes_things_only_from_the_same_origin(local, headers, stat
 
 def test_head_changes_nothing(local):
     assert local.request("?method=set_version&value=2", "HEAD", REMOTE_USER="ann").status == 405
+
+
+def test_an_owner_who_is_added_again_keeps_their_share_links(local):
+    local.call("add_owner", owner="olga")
+    share = local.post("add_token", pkg_name="p", user="olga").rows[0][0]
+    local.call("add_owner", owner="olga")
+    assert local.request(f"{LOCKED}&share={share}").status == 200
+    local.call("delete_owner", owner="olga")
+    assert local.request(f"{LOCKED}&share={share}").status != 200

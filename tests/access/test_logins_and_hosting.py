@@ -124,3 +124,20 @@ def test_apache_gets_only_its_own_entries_of_the_buckets_table(local):
     assert (local.root / "_tc.pkg/passwd").read_text() == USERS
     local.call("delete_principal", principal="ann")
     assert not is_plain(local) and not signs_in(local)
+
+
+@pytest.mark.parametrize("named", ["users", "/nowhere/p.pkg/../../users"])
+def test_a_password_file_is_never_sought_by_a_relative_path(local, monkeypatch, named):
+    with_door(local, ".htpasswd")
+    (local.root / ".htpasswd").rename(local.root.parent / "users")
+    monkeypatch.chdir(local.root.parent)
+    (local.root / "restricted/.htaccess").write_text(f"AuthUserFile {named}\nRequire valid-user")
+    assert not signs_in(local)
+
+
+def test_a_move_corrects_only_the_lines_that_name_the_buckets_own_files(local, tmp_path):
+    with_door(local, more="AuthGroupFile /etc/lab-groups\nRequire valid-user")
+    moved = Folder(local.root.rename(tmp_path / "moved"))
+    moved.request(**APACHE)
+    text = (moved.root / "restricted/.htaccess").read_text()
+    assert str(moved.root) in text and "AuthGroupFile /etc/lab-groups\n" in text

@@ -1,9 +1,14 @@
 """What a change keeps and refuses, where the disk is not as the record says."""
 
+import errno
+
 import pytest
 
 from bucketlib import Bucket
+from bucketlib.access.gate import Gate
 from bucketlib.errors import BadRequest, Conflict, NotFound, TooLarge, Unavailable
+from bucketlib.store import journal
+from bucketlib.web.request import Caller
 
 A = {"pkg_name": "p", "element_name": "a.txt"}
 
@@ -168,3 +173,53 @@ def test_a_failed_change_is_forgotten_and_frees_the_lock(local):
         (local.root / "_state.pkg/format").write_text("99")
         with pytest.raises(Unavailable, match="format"), Changing(Bucket(local.root), patience=0):
             pass
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("add_package", {"pkg_name": "inner"}),
+        ("add_element", {"pkg_name": "p", "element_name": "d", "upfile": "x"}),
+        ("add_element", {"pkg_name": "p", "element_name": "d/inner/x", "upfile": "x"}),
+    ],
+)
+def test_no_new_name_lands_on_or_over_an_inner_bucket(local, method, arguments):
+    local.add("p.pkg/other.txt", "words")
+    for folder in ("inner.pkg", "p.pkg/d/inner"):
+        (local.root / folder / "_md.pkg").mkdir(parents=True)
+        (local.root / folder / "index.cgi").write_text("")
+    answer = local.send(method, **arguments)
+    assert answer.status == 409 and "bucket" in answer.text
+
+
+@pytest.mark.parametrize(("name", "words"), [("d", "both a file and"), ("D/y", "ignore case")])
+def test_a_name_that_collides_is_told_why(local, name, words):
+    local.add("p.pkg/d/x", "words")
+    assert words in local.send("add_element", pkg_name="p", element_name=name, upfile="x").text
+
+
+def test_only_a_pure_deletion_frees_bytes_ahead_of_its_commit(local, monkeypatch):
+    local.add("p.pkg/large.bin", bytes(400_000))
+
+    def full(_):
+        raise OSError(errno.EDQUOT, "Disk quota exceeded")
+
+    def swap(transaction):
+        transaction.remove_element("p", "large.bin")
+        transaction.add_element("p", "b.txt", b"its successor")
+
+    with monkeypatch.context() as broken, pytest.raises(OSError):
+        broken.setattr(journal, "commit", full)
+        change(local, swap)
+    assert len(local.get(pkg_name="p", element_name="large.bin").body) == 400_000
+
+
+def test_a_transaction_sees_its_own_rules_and_removes_a_file_from_both_places(local):
+    (local.root / "_state.pkg/note").write_text("put in by hand")
+    with Bucket(local.root) as bucket, bucket.change() as transaction:
+        assert Gate(bucket, Caller()).allows("id")
+        transaction.write("_tc.pkg/id.tc", b"user: ann")
+        assert not Gate(bucket, Caller()).allows("id")
+        transaction.write("_state.pkg/_private/note", b"stored")
+        transaction.remove_stored("_state.pkg", "note")
+    assert not list(local.root.glob("_state.pkg/**/note"))

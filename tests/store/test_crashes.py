@@ -167,44 +167,6 @@ def test_bytes_and_the_journal_reach_the_disk_before_any_name_does(local, monkey
     assert {os.stat(os.path.dirname(target)).st_ino for target in renames} <= synced
 
 
-def test_each_folder_is_synced_before_the_step_that_rests_on_it(local, monkeypatch):
-    for path in ("p.pkg/a.txt", "q.pkg/d/b.txt"):
-        local.add(path, "old")
-    events, fsync, replace, unlink = [], os.fsync, os.replace, os.unlink
-
-    def watched_fsync(descriptor):
-        events.append(("sync", os.fstat(descriptor).st_ino))
-        fsync(descriptor)
-
-    def watched_replace(source, target):
-        folders = [os.stat(os.path.dirname(path)).st_ino for path in (source, target)]
-        events.append((os.path.basename(target), *folders))
-        replace(source, target)
-
-    def watched_unlink(path):
-        events.append(("unlink", os.path.basename(path)))
-        unlink(path)
-
-    for name, watched in (
-        ("fsync", watched_fsync),
-        ("replace", watched_replace),
-        ("unlink", watched_unlink),
-    ):
-        monkeypatch.setattr(os, name, watched)
-    with Bucket(local.root) as bucket, bucket.change() as change:
-        change.add_element("p", "new/a.txt", b"new")
-        change.remove_element("q", "d")
-    names = [event[0] for event in events]
-    start, end = names.index("journal"), names.index("last-journal")
-    _, scratch, home = events[start]
-    assert events[start - 1] == ("sync", scratch)  # or the journal could name files that are gone
-    assert events[start + 1] == ("sync", home)  # or half a change could last, and no journal
-    for folder in ("p.pkg", "p.pkg/new", "q.pkg"):
-        assert ("sync", (local.root / folder).stat().st_ino) in events[start:end], folder
-    assert events.index(("unlink", "b.txt")) < names.index("a.txt")
-    assert events[end + 1] == ("sync", home)
-
-
 def test_a_disk_that_fills_in_the_middle_of_a_file_keeps_the_old_element(local):
     local.add("p.pkg/a.txt", "old")
     done = local.run(

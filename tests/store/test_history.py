@@ -305,3 +305,12 @@ def test_keeping_finds_the_last_good_record_behind_bad_ones(local, junk):
         local.call("set_version", value="a change, which notes the edit")
     local.call("lint", repair="on")
     assert local.call("metadata") == good
+
+
+def test_keeping_covers_a_packages_htaccess_and_no_element(local):
+    local.add("p.pkg/a.txt", "words")
+    for text in ("Require ip 10", "Require ip 192"):
+        (local.root / "p.pkg/.htaccess").write_text(text)
+        local.add("p.pkg/a.txt", text)
+    assert states(local, "p.pkg/.htaccess") == ["Require ip 10", "Require ip 192"]
+    assert not any("a.txt" in volume.name for volume in local.root.glob("_log.pkg/**/history/*"))

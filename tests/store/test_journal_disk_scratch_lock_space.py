@@ -122,6 +122,44 @@ def test_bytes_and_new_folders_are_on_the_disk_when_a_write_returns(local, monke
         disk.make_folder(f"{local.root}/p.pkg/d/x")
 
 
+def test_each_folder_is_synced_before_the_step_that_rests_on_it(local, monkeypatch):
+    for path in ("p.pkg/a.txt", "q.pkg/d/b.txt"):
+        local.add(path, "old")
+    events, fsync, replace, unlink = [], os.fsync, os.replace, os.unlink
+
+    def watched_fsync(descriptor):
+        events.append(("sync", os.fstat(descriptor).st_ino))
+        fsync(descriptor)
+
+    def watched_replace(source, target):
+        folders = [os.stat(os.path.dirname(path)).st_ino for path in (source, target)]
+        events.append((os.path.basename(target), *folders))
+        replace(source, target)
+
+    def watched_unlink(path):
+        events.append(("unlink", os.path.basename(path)))
+        unlink(path)
+
+    for name, watched in (
+        ("fsync", watched_fsync),
+        ("replace", watched_replace),
+        ("unlink", watched_unlink),
+    ):
+        monkeypatch.setattr(os, name, watched)
+    with Bucket(local.root) as bucket, bucket.change() as change:
+        change.add_element("p", "new/a.txt", b"new")
+        change.remove_element("q", "d")
+    names = [event[0] for event in events]
+    start, end = names.index("journal"), names.index("last-journal")
+    _, scratch, home = events[start]
+    assert events[start - 1] == ("sync", scratch)  # or the journal could name files that are gone
+    assert events[start + 1] == ("sync", home)  # or half a change could last, and no journal
+    for folder in ("p.pkg", "p.pkg/new", "q.pkg"):
+        assert ("sync", (local.root / folder).stat().st_ino) in events[start:end], folder
+    assert events.index(("unlink", "b.txt")) < names.index("a.txt")
+    assert events[end + 1] == ("sync", home)
+
+
 def test_a_failed_sync_is_an_error_unless_the_disk_has_none(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", failing(errno.EINVAL))
     sync_folder(str(tmp_path))
@@ -217,3 +255,20 @@ def test_a_file_goes_ahead_of_its_record_only_when_room_is_what_is_lacking(
     assert any(local.root.rglob("*.pyc")) == (number == errno.EIO)
     local.call("delete_element", **A)
     assert local.findings() == set()
+
+
+def test_removing_what_has_no_room_stops_no_other_removal(local):
+    def remove(transaction):
+        transaction.folder.pending["none.pkg/_private/x"] = None
+        transaction.remove_element("p", "a.txt")
+
+    change(local, remove)
+    assert not (local.root / "p.pkg/a.txt").exists() and not (local.root / "none.pkg").exists()
+
+
+def test_a_file_replaces_a_link_and_leaves_the_folder_that_it_led_to(local, tmp_path):
+    (tmp_path / "outside/empty").mkdir(parents=True)
+    (local.root / "_tc.pkg/link").symlink_to(tmp_path / "outside")
+    change(local, lambda c: c.write("_tc.pkg/link", b"words"))
+    assert (local.root / "_tc.pkg/link").read_text() == "words"
+    assert (tmp_path / "outside/empty").is_dir()
