@@ -226,3 +226,13 @@ def test_a_guard_on_a_place_shows_in_the_record_the_cache_and_nowhere_else(local
     assert (
         local.post("delete_element", pkg_name="p", element_name="b.txt", user="olga").status == 200
     )
+
+
+def test_the_rules_of_index_close_a_method_that_has_no_others(local):
+    local.rule("index", "addr: 10.*")
+    assert [local.get("id", addr=addr).status for addr in ("192.0.2.1", "10.0.0.1")] == [403, 200]
+
+
+def test_with_a_damaged_record_no_secret_counts_as_listed(local):
+    local.place("_md.pkg/bucket.bib").write_text("junk")
+    assert not Gate(Bucket(local.root), Caller()).may_read("p.pkg", ".env")

@@ -319,6 +319,17 @@ def test_the_door_admits_only_whom_its_file_says(local, tmp_path):
     assert local.request("restricted/", headers=BROWSER, addr="10.0.0.1").status == 401
 
 
+def test_credentials_from_the_door_end_when_it_no_longer_admits_them(local, tmp_path):
+    local.rule("display", "user: ann bob\npackage: p")
+    guard(local, "restricted/.htaccess", with_logins(LOGIN + "Require valid-user", tmp_path))
+    cookie = {"Cookie": sign_in(local, "bob").headers["set-cookie"].partition(";")[0]}
+    assert local.request(FILE, headers=cookie).body == SECRET
+    guard(local, "restricted/.htaccess", with_logins(LOGIN + "Require user ann", tmp_path))
+    assert [local.request(FILE, headers=sent).status for sent in (cookie, basic("bob"))] == [
+        403
+    ] * 2
+
+
 @pytest.mark.parametrize("path", [".htaccess", "restricted/.htaccess"])
 def test_a_login_that_only_the_server_can_check_counts_when_it_has(local, path):
     local.rule("display", "user: ann\npackage: p")

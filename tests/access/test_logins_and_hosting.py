@@ -141,3 +141,16 @@ def test_a_move_corrects_only_the_lines_that_name_the_buckets_own_files(local, t
     moved.request(**APACHE)
     text = (moved.root / "restricted/.htaccess").read_text()
     assert str(moved.root) in text and "AuthGroupFile /etc/lab-groups\n" in text
+
+
+def test_one_that_was_hidden_before_its_htaccess_came_leaves_no_copy(local):
+    door = with_door(local).root / "restricted/.htaccess"
+    text = door.read_text()
+    door.unlink()
+    local.request(**APACHE)
+    assert not is_plain(local)
+    door.write_text(text)
+    local.request(**APACHE)
+    assert is_plain(local) and signs_in(local)
+    (local.root / "_tc.pkg/htpasswd").unlink()
+    assert not signs_in(local)
