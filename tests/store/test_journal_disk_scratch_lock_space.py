@@ -272,3 +272,19 @@ def test_a_file_replaces_a_link_and_leaves_the_folder_that_it_led_to(local, tmp_
     change(local, lambda c: c.write("_tc.pkg/link", b"words"))
     assert (local.root / "_tc.pkg/link").read_text() == "words"
     assert (tmp_path / "outside/empty").is_dir()
+
+
+def test_finishing_a_change_does_not_delete_again_once_a_new_file_is_in_place(local, monkeypatch):
+    """On a disk that ignores case, the old name may by then be the new file's."""
+    change(local, lambda c: c.write("_tc.pkg/old", b"words"))
+    replace = os.replace
+
+    def all_but_the_last(source, target):
+        (failing(errno.EIO) if target.endswith("last-journal") else replace)(source, target)
+
+    with monkeypatch.context() as broken, pytest.raises(OSError):
+        broken.setattr(os, "replace", all_but_the_last)
+        change(local, lambda c: (c.remove("_tc.pkg/old"), c.write("_tc.pkg/OLD", b"new")))
+    os.link(local.root / "_tc.pkg/OLD", local.root / "_tc.pkg/old")
+    change(local, lambda c: c.add_package("q"))
+    assert (local.root / "_tc.pkg/old").read_text() == "new"
