@@ -4,6 +4,8 @@ import errno
 
 import pytest
 
+from support.buckets import change
+
 from bucketlib import Bucket
 from bucketlib.access.gate import Gate
 from bucketlib.errors import BadRequest, Conflict, NotFound, TooLarge, Unavailable
@@ -17,11 +19,6 @@ A = {"pkg_name": "p", "element_name": "a.txt"}
 def local(local):
     local.add("p.pkg/a.txt", "first")
     return local
-
-
-def change(bucket, work):
-    with Bucket(bucket.root) as opened, opened.change() as transaction:
-        work(transaction)
 
 
 def revisions(bucket):

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from support.buckets import change
 from support.servers import IS_ROOT, NOBODY
 
 from bucketlib import Bucket
@@ -23,11 +24,6 @@ A = {"pkg_name": "p", "element_name": "a.txt"}
 def local(local):
     local.add("p.pkg/a.txt", "first")
     return local
-
-
-def change(bucket, work):
-    with Bucket(bucket.root) as opened, opened.change() as transaction:
-        work(transaction)
 
 
 def failing(number):

@@ -177,6 +177,12 @@ class Folder:
         }
 
 
+def change(bucket, work):
+    """Do some work on a `Folder` in one transaction."""
+    with Bucket(bucket.root) as opened, opened.change() as transaction:
+        work(transaction)
+
+
 def _through_cgi(script, environ, body):
     variables = {name.encode(): value.encode("latin-1") for name, value in environ.items()}
     done = subprocess.run(

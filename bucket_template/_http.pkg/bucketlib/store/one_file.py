@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 import zipfile
+from collections.abc import Iterable
 from typing import BinaryIO, cast
 
 from bucketlib.store.files import PRIVATE, Files
@@ -17,16 +18,11 @@ class OneFile(Files):
         self.pending = {}
         self._zip = zipfile.ZipFile(root)
         self._members: dict[str, zipfile.ZipInfo] = {}
-        self._folders: dict[str, dict[str, bool]] = {}
         for member in self._zip.infolist():
             path = None if member.is_dir() else logical_path(member.filename)
             if path:
                 self._members[path] = member
-            is_folder = False
-            while path:
-                path, _, name = path.rpartition("/")
-                self._folders.setdefault(path, {})[name] = is_folder
-                is_folder = True
+        self._folders = listings_of(self._members)
 
     def open(self, path: str) -> tuple[BinaryIO, int, float] | None:
         status = self.stat(path)
@@ -38,6 +34,18 @@ class OneFile(Files):
 
     def list(self, path: str) -> dict[str, bool]:
         return dict(self._folders.get(path, {}))
+
+
+def listings_of(paths: Iterable[str]) -> dict[str, dict[str, bool]]:
+    """What `Files.list` gives for each folder that holds one of these files."""
+    folders: dict[str, dict[str, bool]] = {}
+    for path in paths:
+        is_folder = False
+        while path:
+            path, _, name = path.rpartition("/")
+            folders.setdefault(path, {})[name] = is_folder
+            is_folder = True
+    return folders
 
 
 def logical_path(stored: str) -> str | None:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from bucketlib.record.record import Record
 from bucketlib.store.files import Files
-from bucketlib.store.one_file import logical_path
+from bucketlib.store.one_file import listings_of, logical_path
 from bucketlib.store.scratch import Staged
 from bucketlib.store.store import Store
 from bucketlib.web.request import MAX_RECORD
@@ -31,13 +31,7 @@ class StreamStore(Store):
 class _StagedFiles(Files):
     def __init__(self, staged: dict[str, Staged]) -> None:
         self.root, self.pending, self._staged = "", {}, staged
-        self._folders: dict[str, dict[str, bool]] = {}
-        for path in staged:
-            is_folder = False
-            while path:
-                path, _, name = path.rpartition("/")
-                self._folders.setdefault(path, {})[name] = is_folder
-                is_folder = True
+        self._folders = listings_of(staged)
 
     def open(self, path: str) -> tuple[BinaryIO, int, float] | None:
         staged = self._staged.get(path)
